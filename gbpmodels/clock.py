@@ -1,0 +1,139 @@
+"""One deadline for a whole run. Ctrl-C moves it to now, so that work in hand is kept."""
+
+import _thread
+import gc
+import math
+import signal
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from types import FrameType
+
+
+class OutOfTime(BaseException):
+    """Unwinds a step that has nothing to show half done. No `except Exception` can eat it."""
+
+
+class _Interrupts:
+    seen = False
+    abrupt = False
+    ringing = False
+
+    def ring(self) -> None:
+        """Borrow Ctrl-C's way into the main thread, for a deadline."""
+        self.ringing = True
+        _thread.interrupt_main()
+
+    def handle(self, number: int, frame: FrameType | None) -> None:
+        self.seen = self.seen or not self.ringing
+        self.ringing = False
+        if self.abrupt:
+            self.abrupt = False
+            raise OutOfTime
+
+
+_interrupts = _Interrupts()
+
+
+def _on_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()
+
+
+@contextmanager
+def deferred_interrupts() -> Iterator[None]:
+    """Within this, Ctrl-C expires every clock instead of raising. A program's own handler stays."""
+    if not _on_main_thread() or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    signal.signal(signal.SIGINT, _interrupts.handle)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        _interrupts.seen = False
+
+
+def reclaim_interrupts() -> None:
+    """Take Ctrl-C back from a native library that has put its own handler in Python's place."""
+    if _on_main_thread() and (handler := signal.getsignal(signal.SIGINT)) is not None:
+        signal.signal(signal.SIGINT, handler)
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Building a large graph sets off Python's cycle collector again and again, for nothing."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+class Clock:
+    """Counts down from a time limit, and adds up the seconds spent in each phase."""
+
+    def __init__(self, seconds: float | None = None) -> None:
+        self._start = time.monotonic()
+        self._deadline = math.inf if seconds is None else self._start + seconds
+        self._phases: dict[str, float] = defaultdict(float)
+
+    @property
+    def interrupted(self) -> bool:
+        return _interrupts.seen
+
+    @property
+    def expired(self) -> bool:
+        return _interrupts.seen or time.monotonic() >= self._deadline
+
+    @property
+    def remaining(self) -> float:
+        """Positive and finite, as solvers want it."""
+        return min(max(self._deadline - time.monotonic(), 1e-3), 1e8)
+
+    def check(self) -> None:
+        if self.expired:
+            raise OutOfTime
+
+    @contextmanager
+    def enforced(self, at_deadline: bool = True) -> Iterator[None]:
+        """Raise OutOfTime at Ctrl-C and at the deadline, within code that looks at no clock."""
+        self.check()
+        if not _on_main_thread() or signal.getsignal(signal.SIGINT) != _interrupts.handle:
+            yield
+            return
+        alarm = threading.Timer(min(self.remaining, threading.TIMEOUT_MAX), _interrupts.ring)
+        try:
+            if at_deadline and self._deadline < math.inf:
+                alarm.start()
+            _interrupts.abrupt = True
+            self.check()
+            yield
+        finally:
+            _interrupts.abrupt = False
+            alarm.cancel()
+            if alarm.is_alive():
+                alarm.join()
+
+    def share(self, fraction: float) -> "Clock":
+        """A clock for part of the remaining time, whose phases count as this one's."""
+        part = Clock(max(self._deadline - time.monotonic(), 0) * fraction)
+        part._phases = self._phases
+        return part
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        start = time.monotonic()
+        try:
+            # Only a solver's phase can run long enough for garbage to pile up.
+            with nullcontext() if name == "solve" else collector_paused():
+                yield
+        finally:
+            self._phases[name] += time.monotonic() - start
+
+    def seconds(self) -> dict[str, float]:
+        spent = {**self._phases, "total": time.monotonic() - self._start}
+        return {name: round(seconds, 6) for name, seconds in spent.items()}

@@ -1,0 +1,78 @@
+"""The errors that gbpmodels raises on purpose, and help with wording them."""
+
+import difflib
+import json
+import logging
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+notices = logging.getLogger("gbpmodels")
+
+MOST_FAULTS_SHOWN = 20
+
+
+class GbpError(Exception):
+    """The base of every error that gbpmodels raises on purpose."""
+
+
+class InputError(GbpError, ValueError):
+    """A file, an argument or an instance is wrong. The message has one line per fault."""
+
+
+class NotApplicableError(InputError):
+    """The formulation cannot take this instance."""
+
+
+class InfeasibleError(GbpError):
+    """No plan connects every habitat, and what was asked for needs one."""
+
+
+class BackendUnavailableError(GbpError):
+    """The solver is not installed, or its licence does not cover the model."""
+
+
+class SolverError(GbpError):
+    """A solver, a separator or a plug-in failed, so there is no result to trust."""
+
+
+def raise_faults(faults: Sequence[str]) -> None:
+    """Report every fault at once, if there is any."""
+    if faults:
+        lines = list(faults[:MOST_FAULTS_SHOWN])
+        if len(faults) > len(lines):
+            lines.append(f"... and {len(faults) - len(lines):,} more")
+        raise InputError("\n".join(lines))
+
+
+def quote(value: object) -> str:
+    """Show a value on one short line, so that the text "7" and the number 7 differ."""
+    text = json.dumps(value, ensure_ascii=False) if isinstance(value, str) else repr(value)
+    text = {"None": "null", "True": "true", "False": "false"}.get(text, text)
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+def nearest(word: object, choices: Iterable[object]) -> str:
+    """A clause that suggests the closest choice, or nothing if none is close."""
+    # The cap keeps a typing error in a million-patch file quick to report.
+    by_text = {str(choice).casefold(): choice for choice in islice(choices, 20_000)}
+    close = difflib.get_close_matches(str(word).casefold()[:100], by_text, n=1, cutoff=0.6)
+    return f"; did you mean {quote(by_text[close[0]])}?" if close else ""
+
+
+def unknown(kind: str, word: object, choices: Iterable[object]) -> str:
+    """Say that a word is not among the choices, with the nearest or else all of them."""
+    choices = list(choices)
+    hint = nearest(word, choices) or (f"; choose from {listing(choices, 12)}" if choices else "")
+    return f"unknown {kind} {quote(word)}{hint}"
+
+
+def listing(items: Iterable[object], most: int = 6) -> str:
+    """Join items as prose, cutting a long list short."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        return f"{', '.join(words[:most])} and {len(words) - most:,} more"
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

@@ -1,0 +1,107 @@
+"""The instance file, and networkx's node-link JSON, whose keys it follows."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from gbpmodels.errors import InputError, nearest, quote, raise_faults
+from gbpmodels.formats.json_text import check_version, read_json, to_json
+from gbpmodels.formats.reading import StrPath
+from gbpmodels.formats.writing import write_text
+from gbpmodels.instance import Instance
+from gbpmodels.instance_checks import RESERVED
+from gbpmodels.records import (
+    crossing_record,
+    habitat_record,
+    patch_record,
+    take_crossing,
+    take_habitat,
+    take_patch,
+)
+
+INSTANCE_VERSION = 1
+
+_TOP_KEYS = ("version", "name", "crs", "nodes", "edges", "habitats")
+_REQUIRED = {"nodes": ("id",), "edges": ("source", "target"), "habitats": ("nodes",)}
+
+
+def write_instance_json(instance: Instance, path: StrPath) -> None:
+    head = {"version": INSTANCE_VERSION, "name": instance.name, "crs": instance.crs}
+    document = {
+        **{key: value for key, value in head.items() if value is not None},
+        **{key: value for key, value in instance.attributes.items() if key not in _TOP_KEYS},
+        "nodes": list(map(patch_record, instance.patches)),
+        "edges": list(map(crossing_record, instance.crossings)),
+        "habitats": list(map(habitat_record, instance.habitats)),
+    }
+    write_text(path, to_json(document))
+
+
+def read_document(path: StrPath) -> dict[str, Any]:
+    """The file's content, with networkx's spellings turned into ours."""
+    document = read_json(path)
+    if not isinstance(document, dict):
+        raise InputError(f'{path}: expected an object with "edges" and "habitats"')
+    check_version(document, INSTANCE_VERSION, str(path))
+    if document.pop("directed", False):
+        raise InputError(f"{path}: the graph is directed, but crossings work both ways")
+    document.pop("multigraph", None)
+    if isinstance(document.get("graph"), dict):
+        document = document.pop("graph") | document
+    if "edges" not in document and "links" in document:
+        document["edges"] = document.pop("links")
+    return dict(document)
+
+
+def check_structure(document: dict[str, Any], path: StrPath) -> None:
+    if isinstance(habitats := document.get("habitats"), dict):
+        document["habitats"] = [{"name": name, "nodes": nodes} for name, nodes in habitats.items()]
+    raise_faults([f"{path}{fault}" for fault in _structure_faults(document)])
+
+
+def instance_from_document(document: Mapping[str, Any]) -> Instance:
+    """Uses the document's records up."""
+    return Instance(
+        tuple(map(take_crossing, document["edges"])),
+        tuple(take_habitat(record, k) for k, record in enumerate(document["habitats"])),
+        tuple(map(take_patch, document.get("nodes", ()))),
+        document.get("name"),
+        document.get("crs"),
+        {key: value for key, value in document.items() if key not in _TOP_KEYS},
+    )
+
+
+def _structure_faults(document: Mapping[str, Any]) -> Iterator[str]:
+    for key in ("name", "crs"):
+        if not isinstance(document.get(key), str | None):
+            yield f": {key} {quote(document[key])} should be text"
+    for part, required in _REQUIRED.items():
+        if part not in document and part != "nodes":
+            others = (key for key in document if key not in _TOP_KEYS)
+            hint = nearest(part, others).replace("did you mean", "should it replace")
+            advice = "; add it, or pass --habitats" if part == "habitats" else ""
+            yield f": the key {quote(part)} is missing{hint or advice}"
+        elif not isinstance(records := document.get(part, []), list):
+            yield f": {part} should be a list, not {quote(records)}"
+        else:
+            yield from _record_faults(part, records, required)
+
+
+def _record_faults(part: str, records: list[Any], required: tuple[str, ...]) -> Iterator[str]:
+    checked_layouts = set()
+    for k, record in enumerate(records):
+        if not isinstance(record, dict):
+            yield f", {part}[{k}]: should be an object, not {quote(record)}"
+            continue
+        if part == "habitats" and not isinstance(record.get("nodes", []), list):
+            yield f", {part}[{k}]: nodes should be a list, not {quote(record['nodes'])}"
+        if (layout := tuple(record)) in checked_layouts:
+            continue
+        checked_layouts.add(layout)
+        # Taken for an attribute of the user's own, "Cost" would leave every cost at 1.
+        misspelt = {key.strip().lower(): key for key in record if key not in RESERVED[part]}
+        for key in RESERVED[part]:
+            found = misspelt.get(key) or misspelt.get(key + "s")
+            if key not in record and found and key in (*required, "cost", "status", "weight"):
+                yield f", {part}[{k}]: write {quote(key)}, not {quote(found)}"
+            elif key not in record and key in required:
+                yield f", {part}[{k}]: the key {quote(key)} is missing"

@@ -1,0 +1,102 @@
+"""An instance from tables of crossings, habitats and patches, and back."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from gbpmodels.errors import quote
+from gbpmodels.formats.cells import number_column, own_values
+from gbpmodels.formats.headers import CROSSING_HEADERS, PATCH_HEADERS
+from gbpmodels.formats.json_text import parse_json
+from gbpmodels.formats.table import Columns, Table, TableOptions
+from gbpmodels.instance import Instance
+from gbpmodels.instance_checks import RESERVED
+from gbpmodels.records import Record, crossing_record, habitat_record, patch_record
+
+Sheet = tuple[Sequence[Record], Sequence[str]]
+
+
+def crossing_records(table: Table, options: TableOptions, faults: list[str]) -> list[Record]:
+    """Ids are still cells: only all tables together tell whether they are integers."""
+    found = table.locate(Columns(CROSSING_HEADERS, options))
+    values: dict[str, Sequence[Any]] = {name: table.cells(k) for name, k in found.items()}
+    if "status" in values:
+        values["status"] = [str(cell).casefold() for cell in values["status"]]
+    for end in ("source", "target"):
+        blank = [k for k, cell in enumerate(values[end]) if cell == ""]
+        faults += [f"{table.at(k)}: the {end} is blank; fill it in" for k in blank]
+    if "cost" in values:
+        statuses = values.get("status", [""] * len(table.rows))
+        faults += [
+            f"{table.at(k)}: the cost is blank; give a price, or remove the column for unit costs"
+            for k, (cell, status) in enumerate(zip(values["cost"], statuses, strict=True))
+            if cell == "" and status not in ("existing", "forbidden")
+        ]
+        values["cost"] = number_column(table, found["cost"], options.decimal, faults)
+    return _records(values | _own_columns(table, found, "edges", faults))
+
+
+def patch_records(table: Table, options: TableOptions, faults: list[str]) -> list[Record]:
+    found = table.locate(Columns(PATCH_HEADERS, options))
+    values: dict[str, Sequence[Any]] = {"id": table.cells(found["patch_id"])}
+    faults += [
+        f"{table.at(k)}: the id is blank" for k, cell in enumerate(values["id"]) if cell == ""
+    ]
+    for axis in ("x", "y"):
+        if axis in found:
+            numbers = number_column(table, found[axis], options.decimal, faults, grouped=False)
+            values[axis] = [n if n is None or type(n) is int else float(n) for n in numbers]
+    return _records(values | _own_columns(table, found, "nodes", faults))
+
+
+def _own_columns(
+    table: Table, found: Mapping[str, int], part: str, faults: list[str]
+) -> dict[str, Sequence[Any]]:
+    own: dict[str, Sequence[Any]] = {}
+    for k, header in enumerate(table.header):
+        cells = table.cells(k) if k not in found.values() else []
+        if all(cell == "" for cell in cells):
+            continue
+        name = header or f"column {k + 1}"
+        if name == "geometry" and all(str(cell)[:1] in ("{", "") for cell in cells):
+            own[name] = [
+                cell and parse_json(str(cell), table.at(r)) for r, cell in enumerate(cells)
+            ]
+            continue
+        # A column that has our name but not our meaning, such as a geometry in WKT.
+        name = f"{name} (own)" if name in RESERVED[part] else name
+        if name in own:
+            faults.append(f"{table.place}: column {quote(name)} is repeated; rename one")
+        own[name] = own_values(cells)
+    return own
+
+
+def _records(values: Mapping[str, Sequence[Any]]) -> list[Record]:
+    return [
+        {
+            key: value
+            for key, value in zip(values, row, strict=True)
+            if value != "" and value is not None
+        }
+        for row in zip(*values.values(), strict=True)
+    ]
+
+
+def instance_sheets(instance: Instance) -> dict[str, Sheet]:
+    """The patches get a table only if the crossings do not say all there is to say of them."""
+    crossings = [crossing_record(c) | {"status": c.status} for c in instance.crossings]
+    habitats = []
+    for habitat in instance.habitats:
+        record = habitat_record(habitat)
+        del record["name"], record["nodes"]
+        habitats += [
+            {"species": habitat.name, "patch": patch} | record for patch in habitat.patches
+        ]
+    sheets: dict[str, Sheet] = {
+        "crossings": (crossings, ("source", "target", "cost")),
+        "habitats": (habitats, ("species", "patch")),
+    }
+    patches = list(map(patch_record, instance.patches))
+    ends = {end for crossing in instance.crossings for end in (crossing.source, crossing.target)}
+    if len(ends) < len(patches) or any(len(record) > 1 for record in patches):
+        sheets["patches"] = patches, ("id",)
+    return sheets

@@ -1,0 +1,175 @@
+"""`load`: an instance from any mix of graph files and tables."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from importlib.resources import files
+from typing import Any
+
+from gbpmodels.clock import collector_paused
+from gbpmodels.errors import InputError, notices, raise_faults, unknown
+from gbpmodels.formats import habitat_tables
+from gbpmodels.formats.cells import text_of
+from gbpmodels.formats.headers import CROSSING_HEADERS, HABITAT_HEADERS, PATCH_HEADERS
+from gbpmodels.formats.ids import match_ids, patch_cells, patch_texts, settle_ids
+from gbpmodels.formats.instance_json import check_structure, instance_from_document, read_document
+from gbpmodels.formats.instance_tables import crossing_records, patch_records
+from gbpmodels.formats.reading import StrPath, suffix_of
+from gbpmodels.formats.table import Columns, HeaderTest, Table, TableOptions, header_key
+from gbpmodels.formats.tables import (
+    TABLE_SUFFIXES,
+    WORKBOOK_SUFFIXES,
+    read_table,
+    sheet_place,
+    table_in,
+)
+from gbpmodels.instance import Instance
+from gbpmodels.instance_checks import Fault, InstanceError
+from gbpmodels.records import notice_default_costs
+
+COLUMN_NAMES = (*CROSSING_HEADERS, *HABITAT_HEADERS, *PATCH_HEADERS)
+
+
+def example() -> Instance:
+    """The bundled example: an invented landscape."""
+    return load(str(files("gbpmodels") / "data" / "example.json"))
+
+
+def load(
+    path: StrPath,
+    *,
+    habitats: StrPath | None = None,
+    patches: StrPath | None = None,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Instance:
+    """Read an instance file, node-link JSON, GraphML, a workbook or a table of crossings.
+
+    `habitats` and `patches` name tables that supply or replace those parts. `columns` maps our
+    column names to the file's, as in `{"cost": "Baukosten"}`. `decimal` and `encoding` settle
+    what a table leaves open.
+    """
+    options = TableOptions(columns or {}, decimal, encoding)
+    raise_faults(
+        [unknown("column name", n, COLUMN_NAMES) for n in options.columns if n not in COLUMN_NAMES]
+    )
+    with collector_paused():
+        return _Loader(path, {"habitats": habitats, "patches": patches}, options).instance()
+
+
+@dataclass
+class _Loader:
+    path: StrPath
+    side_files: Mapping[str, StrPath | None]
+    options: TableOptions
+    sheets: dict[str, Any] = field(default_factory=dict)
+    tables: dict[str, Table] = field(default_factory=dict)
+    listed: list[habitat_tables.Listed] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+
+    def instance(self) -> Instance:
+        suffix = suffix_of(self.path)
+        if suffix in (".xls", ".ods", ".numbers"):
+            raise InputError(f"{self.path}: save it as .xlsx or .csv")
+        untyped = suffix in (*TABLE_SUFFIXES, ".graphml")
+        document = self._from_table() if suffix in TABLE_SUFFIXES else self._from_graph_file()
+        self._add_patches(document)
+        self._add_habitats(document)
+        raise_faults(self.faults)
+        check_structure(document, self.path)
+        if untyped:
+            settle_ids(document)
+        elif self.tables:
+            match_ids(document, self.tables, list(patch_cells(document))[::-1])
+        notice_default_costs(document["edges"], str(self.path), 'pass --column "cost={}"')
+        try:
+            return instance_from_document(document)
+        except InstanceError as error:
+            raise InputError(error.describe(self._place)) from None
+
+    def _from_graph_file(self) -> dict[str, Any]:
+        if suffix_of(self.path) == ".graphml":
+            from gbpmodels.formats.graphml import read_graphml
+
+            document = read_graphml(self.path)
+        else:
+            document = read_document(self.path)
+        for ours, theirs in self.options.columns.items():
+            if ours in CROSSING_HEADERS and isinstance(document.get("edges"), list):
+                for k, edge in enumerate(document["edges"]):
+                    if isinstance(edge, dict) and theirs in edge:
+                        edge[ours] = edge.pop(theirs)
+                    elif isinstance(edge, dict) and ours != "status" and len(self.faults) < 5:
+                        self.faults.append(
+                            f"{self.path}, edges[{k}]: {unknown('key', theirs, edge)}"
+                        )
+        raise_faults(self.faults)
+        check_structure({**document, "habitats": []}, self.path)
+        return document
+
+    def _from_table(self) -> dict[str, Any]:
+        is_header = Columns(CROSSING_HEADERS, self.options).present("source", "target")
+        if suffix_of(self.path) in WORKBOOK_SUFFIXES:
+            from gbpmodels.formats.workbook import read_sheets
+
+            self.sheets = dict(read_sheets(self.path))
+            table = self._sheet("crossings", is_header, "source and target")
+        else:
+            table = read_table(self.path, is_header, "source and target", self.options.encoding, "")
+        self.tables["edges"] = table
+        return {"edges": crossing_records(table, self.options, self.faults)}
+
+    def _sheet(self, name: str, is_header: HeaderTest, wanted: str) -> Table:
+        """Takes the sheet out, so that it cannot pass for another part too."""
+        table = table_in(self.sheets, self.path, is_header, wanted, name)
+        self.sheets = {
+            t: s for t, s in self.sheets.items() if sheet_place(self.path, t) != table.place
+        }
+        return table
+
+    def _side_table(
+        self, name: str, is_header: HeaderTest, wanted: str, in_book: bool
+    ) -> Table | None:
+        if (path := self.side_files[name]) is not None:
+            return read_table(path, is_header, wanted, self.options.encoding, name)
+        return self._sheet(name, is_header, wanted) if in_book else None
+
+    def _add_patches(self, document: dict[str, Any]) -> None:
+        is_header = Columns(PATCH_HEADERS, self.options).present("patch_id")
+        in_book = "patches" in map(header_key, self.sheets)
+        if table := self._side_table("patches", is_header, "id", in_book):
+            self.tables["nodes"] = table
+            document["nodes"] = patch_records(table, self.options, self.faults)
+
+    def _add_habitats(self, document: dict[str, Any]) -> None:
+        if self.side_files["habitats"] is None and not self.sheets:
+            if "edges" in self.tables:
+                raise InputError(
+                    f"{self.path} holds only crossings; give the species with --habitats"
+                )
+            return
+        known = patch_texts(document)
+        is_header = habitat_tables.habitat_header_test(self.options, known)
+        table = self._side_table("habitats", is_header, habitat_tables.WANTED, in_book=True)
+        assert table is not None
+        if document.get("habitats"):
+            notices.warning(f"{table.place} replaces the habitats of {self.path}")
+        found = habitat_tables.read_habitats(table, self.options, known, self.faults)
+        self.tables["habitats"], self.listed = table, list(found.values())
+        document["habitats"] = [
+            {
+                k if k not in ("name", "nodes") else f"{k} (own)": v
+                for k, v in habitat.record.items()
+            }
+            | {"name": name, "nodes": list(habitat.patches)}
+            for name, habitat in found.items()
+        ]
+
+    def _place(self, fault: Fault) -> str:
+        if fault.part not in self.tables:
+            return f"{self.path}, {fault.part}[{fault.position}]"
+        if fault.part != "habitats":
+            return self.tables[fault.part].at(fault.position)
+        habitat = self.listed[fault.position]
+        rows = {text_of(cell): place for cell, place in habitat.patches.items()}
+        return rows.get(str(fault.patch), habitat.place)

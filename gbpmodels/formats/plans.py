@@ -1,0 +1,100 @@
+"""Plan files: the crossings to build, as JSON or as a table."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from gbpmodels.errors import InputError, quote, raise_faults
+from gbpmodels.exact import Number, amount_fault
+from gbpmodels.formats.cells import number_column, text_of
+from gbpmodels.formats.headers import CROSSING_HEADERS
+from gbpmodels.formats.json_text import check_version, read_json
+from gbpmodels.formats.reading import StrPath, suffix_of
+from gbpmodels.formats.table import Columns, TableOptions
+from gbpmodels.formats.tables import TABLE_SUFFIXES, read_table
+from gbpmodels.instance import Crossing, Instance
+from gbpmodels.records import Record
+from gbpmodels.result import PLAN_VERSION
+
+
+class StoredPlan(NamedTuple):
+    """`faults` name the listed crossings that the instance does not have."""
+
+    crossings: list[Crossing]
+    stated_cost: Number | None
+    faults: list[str]
+
+
+def read_plan(path: StrPath, instance: Instance, options: TableOptions) -> StoredPlan:
+    from_table = suffix_of(path) in TABLE_SUFFIXES
+    records, cost = (_table_records(path, options), None) if from_table else _json_records(path)
+    # A table cannot tell 7 from "7".
+    key = text_of if from_table else lambda value: value
+    sites = defaultdict(list)
+    for crossing in instance.crossings:
+        sites[frozenset([key(crossing.source), key(crossing.target)])].append(crossing)
+    crossings, faults = [], []
+    for record in records:
+        unused = sites[frozenset([record["source"], record["target"]])]
+        fitting = [
+            crossing
+            for crossing in unused
+            if record.get("cost", crossing.cost) == crossing.cost
+            and (
+                "id" not in record or (crossing.id is not None and key(crossing.id) == record["id"])
+            )
+        ]
+        if fitting:
+            status = record.get("status", "candidate")
+            best = min(fitting, key=lambda crossing: (crossing.status != status, crossing.cost))
+            unused.remove(best)
+            crossings.append(best)
+        else:
+            price = f" at cost {record['cost']}" if "cost" in record else ""
+            faults.append(
+                f"crossing {record['source']}-{record['target']}{price} is not in the instance, "
+                "or is listed too often"
+            )
+    return StoredPlan(crossings, cost, faults)
+
+
+def _json_records(path: StrPath) -> tuple[list[Record], Number | None]:
+    document = read_json(path)
+    if not isinstance(document, dict) or not isinstance(document.get("crossings"), list):
+        raise InputError(f'{path}: not a plan; expected an object with a list "crossings"')
+    check_version(document, PLAN_VERSION, str(path))
+    raise_faults([f"{path}, {fault}" for fault in _record_faults(document["crossings"])])
+    cost = document.get("cost")
+    if cost is not None and (why := amount_fault(cost)):
+        raise InputError(f"{path}: cost {quote(cost)} {why}")
+    return document["crossings"], cost
+
+
+def _record_faults(records: Sequence[Any]) -> Iterator[str]:
+    for k, record in enumerate(records):
+        ends = [record.get("source"), record.get("target")] if isinstance(record, dict) else [None]
+        if not all(isinstance(end, str | int) for end in ends):
+            yield f'crossings[{k}]: expected a "source" and a "target", not {quote(record)}'
+
+
+def _table_records(path: StrPath, options: TableOptions) -> list[Record]:
+    # A plan has our own headers, whatever the instance's table calls its columns.
+    columns = Columns(CROSSING_HEADERS, TableOptions())
+    is_header = columns.present("source", "target")
+    table = read_table(path, is_header, "source and target", options.encoding, "crossings")
+    found = table.locate(columns)
+    records: list[Record] = [
+        {name: text_of(row[k]) for name, k in found.items() if row[k] != "" and name != "cost"}
+        for row in table.rows
+    ]
+    faults = [
+        f"{table.at(k)}: the source or the target is blank"
+        for k, record in enumerate(records)
+        if "source" not in record or "target" not in record
+    ]
+    if "cost" in found:
+        costs = number_column(table, found["cost"], options.decimal, faults)
+        for record, cost in zip(records, costs, strict=True):
+            record.update({} if cost is None else {"cost": cost})
+    raise_faults(faults)
+    return records

@@ -1,0 +1,134 @@
+"""A table with a header, from the rows of a text file or a sheet."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+from gbpmodels.errors import InputError, listing, quote, raise_faults, unknown
+
+Cell = str | int | float
+Line = tuple[int, Sequence[Cell]]
+HeaderTest = Callable[[Sequence[str]], bool]
+
+LINES_ABOVE_HEADER = 50
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """What a table does not say of itself. `columns` maps our names to the user's headers."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    decimal: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f'the decimal mark is "." or ",", not {quote(self.decimal)}')
+
+
+def header_key(header: object) -> str:
+    """Headers match whatever their case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", str(header).casefold())
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Our name for each column that we read, with its usual headers, best first."""
+
+    synonyms: Mapping[str, Sequence[str]]
+    options: TableOptions
+
+    def matches(self, name: str, header: Sequence[str]) -> list[int]:
+        chosen = self.options.columns
+        taken = {header_key(theirs) for ours, theirs in chosen.items() if ours != name}
+        words = [chosen[name]] if name in chosen else self.synonyms[name]
+        # A unit may follow the name, as in "Cost (EUR)".
+        for keys in (
+            [header_key(cell) for cell in header],
+            [
+                header_key(re.sub(r"[(\[].*|(?i:[ _](in[ _])?(eur|usd|gbp|chf)\s*$)", "", cell))
+                for cell in header
+            ],
+        ):
+            for word in map(header_key, words):
+                if word in keys and (name in chosen or word not in taken):
+                    return [k for k, key in enumerate(keys) if key == word]
+        return []
+
+    def present(self, *names: str) -> HeaderTest:
+        return lambda header: all(self.matches(name, header) for name in names)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells are trimmed, a blank one is "", and `numbers` are the rows' numbers in the file."""
+
+    place: str
+    header: Sequence[str]
+    numbers: Sequence[int]
+    rows: Sequence[Sequence[Cell]]
+    delimiter: str | None = None
+
+    def at(self, row: int) -> str:
+        return f"{self.place}, row {self.numbers[row]}"
+
+    def cells(self, column: int) -> list[Cell]:
+        return [row[column] for row in self.rows]
+
+    def locate(self, columns: Columns) -> dict[str, int]:
+        """The position of each of our columns that the table has."""
+        found, faults = {}, []
+        for name in columns.synonyms:
+            positions = columns.matches(name, self.header)
+            if len(positions) > 1:
+                twins = listing(quote(self.header[k]) for k in positions)
+                faults.append(
+                    f"{self.place}: the columns {twins} could each be the {name}; keep one"
+                )
+            elif positions:
+                found[name] = positions[0]
+            elif name in columns.options.columns:
+                theirs = columns.options.columns[name]
+                faults.append(f"{self.place}: {unknown('column', theirs, self.header)}")
+        raise_faults(faults)
+        return found
+
+
+def find_header(lines: Iterable[Line], is_header: HeaderTest) -> Line | None:
+    """The first line that passes for a header; titles and notes may stand above it."""
+    filled = (line for line in lines if any(cell != "" for cell in line[1]))
+    for number, cells in islice(filled, LINES_ABOVE_HEADER):
+        if is_header([str(cell) for cell in cells]):
+            return number, cells
+    return None
+
+
+def no_header(place: str, wanted: str, lines: Iterable[Line]) -> InputError:
+    widest = max((cells for _, cells in islice(lines, 5)), key=len, default=[])
+    found = listing([quote(cell) for cell in widest if cell != ""], 8) or "nothing"
+    return InputError(
+        f"{place}: no header with {wanted}; found {found}. "
+        "Rename the columns, or map each with --column NAME=HEADER"
+    )
+
+
+def assemble(place: str, header: Line, lines: Iterator[Line], delimiter: str | None) -> Table:
+    """The table under `header`, without empty rows and repeats of the header."""
+    names = [str(cell) for cell in header[1]]
+    while names and names[-1] == "":
+        names.pop()
+    width, numbers, rows, faults = len(names), [], [], []
+    for number, cells in lines:
+        if number <= header[0] or cells.count("") == len(cells):
+            continue
+        if len(cells) != width:
+            if extra := [cell for cell in cells[width:] if cell != ""]:
+                advice = "; quote values that hold a comma" if delimiter == "," else ""
+                faults.append(f"{place}, row {number}: {quote(extra[0])} has no header{advice}")
+            cells = [*cells[:width], *[""] * (width - len(cells))]
+        if cells != names:
+            numbers.append(number)
+            rows.append(cells)
+    raise_faults(faults)
+    return Table(place, names, numbers, rows, delimiter)

@@ -1,0 +1,90 @@
+"""Connectivity on the many small graphs of a problem.
+
+Union-find is written out in the loops: on a habitat of a dozen patches, handing the graph to a
+library costs several times the work itself.
+"""
+
+from collections.abc import Iterable, Sequence
+
+import rustworkx as rx
+
+from gbpmodels.problem import Edge, Subgraph
+
+
+def spanning_forest(size: int, edges: Iterable[Edge]) -> list[Edge]:
+    """Kruskal's rule: each edge, in the order given, that joins two parts."""
+    parent = list(range(size))
+    forest = []
+    missing = size - 1
+    for edge in edges:
+        u, v, _ = edge
+        while (above := parent[u]) != u:
+            parent[u] = u = parent[above]
+        while (above := parent[v]) != v:
+            parent[v] = v = parent[above]
+        if u != v:
+            parent[u] = v
+            forest.append(edge)
+            missing -= 1
+            if not missing:
+                break
+    return forest
+
+
+def components(size: int, edges: Iterable[Edge]) -> tuple[int, list[int]]:
+    """The number of connected parts, and the part of each vertex, counted from 0."""
+    parent = list(range(size))
+    for u, v, _ in edges:
+        while (above := parent[u]) != u:
+            parent[u] = u = parent[above]
+        while (above := parent[v]) != v:
+            parent[v] = v = parent[above]
+        if u < v:
+            parent[v] = u
+        else:
+            parent[u] = v
+    # Parents precede their children, so one pass in order can number the parts in place.
+    count = 0
+    for v, above in enumerate(parent):
+        if above == v:
+            parent[v] = count
+            count += 1
+        else:
+            parent[v] = parent[above]
+    return count, parent
+
+
+def quotient(edges: Iterable[Edge], part: Sequence[int]) -> list[Edge]:
+    """The edges between different parts, with the parts as their ends."""
+    return [(a, b, e) for u, v, e in edges if (a := part[u]) != (b := part[v])]
+
+
+def blocks(edges: Sequence[Edge]) -> list[list[Edge]]:
+    """The edges of each 2-connected block, in the order given. A bridge is a block of one."""
+    graph: rx.PyGraph[None, None] = rx.PyGraph(multigraph=False)
+    graph.extend_from_edge_list([(u, v) for u, v, _ in edges])
+    found = rx.biconnected_components(graph)
+    if len(set(found.values())) == 1:
+        return [list(edges)]
+    block_of = dict(found.items())
+    grouped: dict[int, list[Edge]] = {}
+    for edge in edges:
+        u, v, _ = edge
+        block = block_of.get((u, v))
+        grouped.setdefault(block_of[v, u] if block is None else block, []).append(edge)
+    return list(grouped.values())
+
+
+def is_cycle(size: int, edges: Sequence[Edge]) -> bool:
+    """Whether a connected graph is one cycle. Two parallel edges count as one."""
+    if len(edges) != size:
+        return False
+    degree = [0] * size
+    for u, v, _ in edges:
+        degree[u] += 1
+        degree[v] += 1
+    return max(degree) == 2
+
+
+def is_connected(habitat: Subgraph) -> bool:
+    return len(spanning_forest(habitat.size, habitat.edges)) == habitat.size - 1

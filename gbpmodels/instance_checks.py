@@ -1,0 +1,154 @@
+"""What makes an instance well formed, whichever file or program it came from."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import islice
+from typing import Any, NamedTuple
+
+from gbpmodels.errors import MOST_FAULTS_SHOWN, InputError, nearest, quote, unknown
+from gbpmodels.exact import amount_fault
+
+STATUSES = ("candidate", "existing", "forbidden")
+
+# The keys that the file format gives a meaning, which a user's attributes cannot take.
+RESERVED = {
+    "nodes": ("id", "x", "y", "geometry"),
+    "edges": ("id", "source", "target", "cost", "status", "geometry"),
+    "habitats": ("name", "nodes", "weight"),
+}
+
+
+class Fault(NamedTuple):
+    part: str
+    position: int
+    problem: str
+    patch: object = None
+
+
+class InstanceError(InputError):
+    """Carries its faults, so that a reader can say where in its file each one lies."""
+
+    def __init__(self, faults: Sequence[Fault]) -> None:
+        super().__init__(faults)
+        self.faults = faults
+
+    def describe(self, place: Callable[[Fault], str]) -> str:
+        lines = [f"{place(fault)}: {fault.problem}" for fault in self.faults[:MOST_FAULTS_SHOWN]]
+        return "\n".join(lines + ["... and more"] * (len(self.faults) > len(lines)))
+
+    def __str__(self) -> str:
+        return self.describe(lambda fault: f"{fault.part}[{fault.position}]")
+
+
+def check_instance(
+    patches: Sequence[Any], crossings: Sequence[Any], habitats: Sequence[Any]
+) -> list[Any]:
+    """Raise all faults together, or return the ids of the patches."""
+    known: dict[Any, None] = {}
+
+    def all_faults() -> Iterator[Fault]:
+        yield from _patch_faults(patches, known)
+        yield from _crossing_faults(crossings, known, listed=bool(patches))
+        yield from _habitat_faults(habitats, known)
+
+    if faults := list(islice(all_faults(), MOST_FAULTS_SHOWN + 1)):
+        raise InstanceError(faults)
+    return list(known)
+
+
+def _is_id(value: object) -> bool:
+    return type(value) is int or (isinstance(value, str) and value != "")
+
+
+def _not_an_id(key: str, value: object) -> str:
+    return f"{key} {quote(value)} is not an id; use a non-empty string or an integer"
+
+
+def _unknown_patch(patch: object, known: Mapping[Any, None]) -> str:
+    return f"unknown patch {quote(patch)}{nearest(patch, known)}"
+
+
+def _extra_faults(part: str, position: int, item: Any) -> Iterator[Fault]:
+    geometry = getattr(item, "geometry", None)
+    if geometry is not None and not (isinstance(geometry, Mapping) and "type" in geometry):
+        yield Fault(part, position, f"geometry {quote(geometry)} is not a GeoJSON geometry")
+    for key in item.attributes:
+        if key in RESERVED[part]:
+            yield Fault(part, position, f"{quote(key)} is reserved; rename the attribute")
+
+
+def _patch_faults(patches: Sequence[Any], known: dict[Any, None]) -> Iterator[Fault]:
+    for position, patch in enumerate(patches):
+        if not _is_id(patch.id):
+            yield Fault("nodes", position, _not_an_id("id", patch.id))
+        elif patch.id in known:
+            yield Fault("nodes", position, f"id {quote(patch.id)} is repeated; make it unique")
+        else:
+            known[patch.id] = None
+        if patch.x is not None or patch.y is not None:
+            for key, value in (("x", patch.x), ("y", patch.y)):
+                numeric = isinstance(value, int | float) and not isinstance(value, bool)
+                if not (numeric and abs(value) < 1e300 and math.isfinite(value)):
+                    yield Fault("nodes", position, f"{key} {quote(value)} is not a finite number")
+        if patch.attributes or patch.geometry is not None:
+            yield from _extra_faults("nodes", position, patch)
+
+
+def _crossing_faults(
+    crossings: Sequence[Any], known: dict[Any, None], listed: bool
+) -> Iterator[Fault]:
+    ids = set()
+    for position, crossing in enumerate(crossings):
+        for key, end in (("source", crossing.source), ("target", crossing.target)):
+            if not _is_id(end):
+                yield Fault("edges", position, _not_an_id(key, end))
+            elif not listed:
+                known[end] = None
+            elif end not in known:
+                yield Fault("edges", position, _unknown_patch(end, known))
+        if crossing.source == crossing.target and _is_id(crossing.source):
+            problem = f"joins patch {quote(crossing.source)} to itself; remove the loop"
+            yield Fault("edges", position, problem)
+        if why := amount_fault(crossing.cost):
+            yield Fault("edges", position, f"cost {quote(crossing.cost)} {why}")
+        if crossing.status not in STATUSES:
+            yield Fault("edges", position, unknown("status", crossing.status, STATUSES))
+        if crossing.id is not None:
+            if not _is_id(crossing.id):
+                yield Fault("edges", position, _not_an_id("id", crossing.id))
+            elif crossing.id in ids:
+                problem = f"id {quote(crossing.id)} is repeated; make it unique"
+                yield Fault("edges", position, problem)
+            else:
+                ids.add(crossing.id)
+        if crossing.attributes or crossing.geometry is not None:
+            yield from _extra_faults("edges", position, crossing)
+
+
+def _habitat_faults(habitats: Sequence[Any], known: Mapping[Any, None]) -> Iterator[Fault]:
+    names = set()
+    for position, habitat in enumerate(habitats):
+        name = quote(habitat.name)
+        if not isinstance(habitat.name, str) or not habitat.name:
+            yield Fault("habitats", position, f"name {name} is not a non-empty string")
+        elif habitat.name in names:
+            yield Fault("habitats", position, f"name {name} is repeated; make it unique")
+        else:
+            names.add(habitat.name)
+        if why := amount_fault(habitat.weight):
+            yield Fault("habitats", position, f"weight {quote(habitat.weight)} {why}")
+        if not habitat.patches:
+            yield Fault("habitats", position, f"{name} has no patches; add some or remove it")
+        seen = set()
+        for patch in habitat.patches:
+            if not _is_id(patch):
+                yield Fault("habitats", position, _not_an_id("patch", patch), patch)
+                continue
+            if patch not in known:
+                problem = f"{name} lives on {_unknown_patch(patch, known)}"
+                yield Fault("habitats", position, problem, patch)
+            elif patch in seen:
+                problem = f"{name} lists patch {quote(patch)} twice; remove one"
+                yield Fault("habitats", position, problem, patch)
+            seen.add(patch)
+        yield from _extra_faults("habitats", position, habitat)

@@ -1,0 +1,107 @@
+"""What a solve returns."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple
+
+from gbpmodels.errors import SolverError
+from gbpmodels.exact import Number, to_fraction
+from gbpmodels.instance import Crossing
+from gbpmodels.records import crossing_record
+from gbpmodels.variant import Variant
+
+PLAN_VERSION = 1
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+StopReason = Literal[
+    "proved", "presolve", "heuristic", "gap", "max_cost", "precision", "time_limit", "interrupted"
+]
+
+
+def relative_gap(value: Number | Fraction | None, bound: Number | Fraction | None) -> float | None:
+    if value is None or bound is None:
+        return None
+    value, bound = to_fraction(value), to_fraction(bound)
+    return 0.0 if value == bound else float(abs(value - bound) / max(abs(value), abs(bound)))
+
+
+class Progress(NamedTuple):
+    """The best cost and bound so far."""
+
+    cost: float
+    bound: float
+    gap: float
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """Sizes and counts are summed over the pieces that presolve left."""
+
+    seconds: Mapping[str, float] = field(default_factory=dict)
+    variables: int = 0
+    rows: int = 0
+    rounds: int = 0
+    rows_added: int = 0
+    forced: int = 0
+    undecided: int = 0
+    pieces: Mapping[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Result:
+    """A verified plan with a bound on the optimum, or the reason why there is none.
+
+    `indices` are the positions of `crossings` in the instance. `objective` is set only where an
+    extended model optimises something other than cost; bound and gap then refer to it.
+    """
+
+    status: Status
+    stop_reason: StopReason
+    variant: Variant
+    formulation: str
+    backend: str | None
+    cost: Number | None = None
+    bound: Number | None = None
+    crossings: tuple[Crossing, ...] = field(default=(), repr=False)
+    indices: tuple[int, ...] = field(default=(), repr=False)
+    objective: Number | None = None
+    notes: tuple[str, ...] = ()
+    statistics: Statistics = field(default_factory=Statistics, repr=False)
+
+    def __post_init__(self) -> None:
+        if (self.cost is not None) != (self.status in ("optimal", "feasible")):
+            raise SolverError(f"a result cannot be {self.status} with cost {self.cost}")
+        if (self.status == "optimal") != (self.gap == 0):
+            raise SolverError(f"a result cannot be {self.status} with gap {self.gap}")
+        if (
+            self.objective is None
+            and self.cost is not None
+            and self.bound is not None
+            and to_fraction(self.bound) > to_fraction(self.cost)
+        ):
+            raise SolverError(f"the bound {self.bound} exceeds a plan that costs {self.cost}")
+
+    @property
+    def gap(self) -> float | None:
+        """(cost - bound) / cost."""
+        return relative_gap(self.cost if self.objective is None else self.objective, self.bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `run --json` prints and a plan file holds."""
+        return {
+            "version": PLAN_VERSION,
+            "status": self.status,
+            "stop_reason": self.stop_reason,
+            "cost": self.cost,
+            **({} if self.objective is None else {"objective": self.objective}),
+            "bound": self.bound,
+            "gap": self.gap,
+            "variant": self.variant.to_dict(),
+            "formulation": self.formulation,
+            "backend": self.backend,
+            "notes": list(self.notes),
+            "statistics": asdict(self.statistics),
+            "indices": list(self.indices),
+            "crossings": [crossing_record(crossing) for crossing in self.crossings],
+        }

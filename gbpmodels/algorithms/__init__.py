@@ -1,0 +1,1 @@
+"""Combinatorial algorithms on a Problem. They know neither Pyomo nor a solver."""

@@ -1,0 +1,84 @@
+"""A plan that knows, for each crossing it needs, what could stand in for it."""
+
+from collections.abc import Iterable, Sequence
+
+from gbpmodels.errors import SolverError, quote
+from gbpmodels.graphs import spanning_forest
+from gbpmodels.problem import Edge, Problem, Subgraph
+
+Cuts = dict[int, set[int]]
+
+
+class ExchangePlan:
+    """Keeps a spanning tree of built crossings in each habitat.
+
+    For a tree's crossing, its *cut* is the other crossings that join the two sides which it
+    alone joins in the tree. A crossing is spare once each of its cuts holds a built one.
+    """
+
+    def __init__(self, problem: Problem, built: Iterable[int]) -> None:
+        self.built = set(built)
+        trees = [_fundamental_cuts(habitat, self.built) for habitat in problem.habitats]
+        self._trees_of = {e: [trees[k] for k in held] for e, held in problem.holders.items()}
+
+    def open_cuts(self, crossing: int) -> list[set[int]]:
+        """The cuts that only this crossing bridges."""
+        unbridged = self.built.isdisjoint
+        return [
+            cut
+            for tree in self._trees_of[crossing]
+            if (cut := tree.get(crossing)) is not None and unbridged(cut)
+        ]
+
+    def remove_if_spare(self, crossing: int) -> bool:
+        built = self.built
+        trees = self._trees_of[crossing]
+        for tree in trees:
+            if crossing in tree and built.isdisjoint(tree[crossing]):
+                return False
+        built.remove(crossing)
+        for tree in trees:
+            if crossing in tree:
+                _exchange(tree, crossing, min(tree[crossing] & built))
+        return True
+
+
+def _exchange(tree: Cuts, leaving: int, entering: int) -> None:
+    cut = tree.pop(leaving)
+    cut.add(leaving)
+    for other in tree.values():
+        if entering in other:
+            other ^= cut
+    cut.remove(entering)
+    tree[entering] = cut
+
+
+def _fundamental_cuts(habitat: Subgraph, built: set[int]) -> Cuts:
+    tree = spanning_forest(habitat.size, [edge for edge in habitat.edges if edge[2] in built])
+    if len(tree) < habitat.size - 1:
+        raise SolverError(f"a plan leaves habitat {quote(habitat.name)} disconnected")
+    in_tree = {e for _, _, e in tree}
+    leaving: list[set[int]] = [set() for _ in range(habitat.size)]
+    for u, v, e in habitat.edges:
+        if e not in in_tree:
+            leaving[u].add(e)
+            leaving[v].add(e)
+    cuts = {}
+    for parent, child, e in reversed(_from_the_root(habitat.size, tree)):
+        cuts[e] = leaving[child]
+        leaving[parent] ^= leaving[child]
+    return cuts
+
+
+def _from_the_root(size: int, tree: Sequence[Edge]) -> list[Edge]:
+    """The tree's edges as (parent, child, crossing), parents first."""
+    around: list[list[Edge]] = [[] for _ in range(size)]
+    for u, v, e in tree:
+        around[u].append((u, v, e))
+        around[v].append((v, u, e))
+    order = around[0]
+    for parent, child, _ in order:
+        for edge in around[child]:
+            if edge[1] != parent:
+                order.append(edge)
+    return order

@@ -1,0 +1,149 @@
+"""Find violated partition rows: a habitat in p parts needs p - 1 crossings between them."""
+
+from collections.abc import Iterator, Sequence
+from heapq import heapify, heappop, heappush
+from operator import itemgetter
+
+from gbpmodels.graphs import blocks, components, quotient
+from gbpmodels.problem import Edge, Subgraph
+from gbpmodels.rows import Row, Values
+
+EPSILON = 1e-6
+
+
+class PartitionSeparator:
+    """Exact on integer points, and a greedy heuristic on fractional ones."""
+
+    def __init__(self, habitats: Sequence[Subgraph], cuts_only: bool = False) -> None:
+        self._habitats = [habitat for habitat in habitats if habitat.size > 1]
+        self._readers = [itemgetter(*habitat.crossings) for habitat in self._habitats]
+        self._last_satisfied: list[object] = [None] * len(self._habitats)
+        self._find = component_cuts if cuts_only else partition_rows
+
+    def __call__(self, values: Values) -> Iterator[Row]:
+        for k, habitat in enumerate(self._habitats):
+            own_values = self._readers[k](values)
+            if own_values != self._last_satisfied[k]:
+                rows = self._find(habitat, values)
+                if not rows:
+                    self._last_satisfied[k] = own_values
+                yield from rows
+
+
+def first_rows(habitat: Subgraph, cuts_only: bool = False) -> Iterator[tuple[tuple[int, ...], int]]:
+    """The rows to start from, as (crossings, how many of them are needed)."""
+    if habitat.size == 1:
+        return
+    if not cuts_only:
+        yield tuple(habitat.crossings), habitat.size - 1
+    # A cycle needs no more than its first row.
+    if cuts_only or (len(habitat.edges) > habitat.size > 2):
+        for crossings in _leaving(habitat.size, habitat.edges):
+            yield tuple(sorted(crossings)), 1
+
+
+def component_cuts(habitat: Subgraph, values: Values) -> list[Row]:
+    """The textbook rows: one crossing must leave each component of the point's support."""
+    support = [edge for edge in habitat.edges if values[edge[2]] > EPSILON]
+    count, part = components(habitat.size, support)
+    leaving = _leaving(count, quotient(habitat.edges, part))
+    return [Row(crossings, 1) for crossings in leaving] if count > 1 else []
+
+
+def partition_rows(habitat: Subgraph, values: Values, scale: float = 1.0) -> list[Row]:
+    """Violated rows from the worst partition that greedy merging meets.
+
+    With `scale`, a row counts as violated below `scale * (p - 1)`.
+    """
+    full = scale - EPSILON
+    count, part = components(habitat.size, [e for e in habitat.edges if values[e[2]] >= full])
+    if count == 1:
+        return []
+    edges = quotient(habitat.edges, part)
+    merges = _best_merges(count, edges, values, scale)
+    if merges is None:
+        return []
+    if merges:
+        count, part = components(count, merges)
+        edges = quotient(edges, part)
+    return [
+        row
+        for row in _rows_of_partition(count, edges, values, scale)
+        if sum(map(values.__getitem__, row.keys)) < scale * row.lower - EPSILON
+    ]
+
+
+def _best_merges(
+    count: int, edges: Sequence[Edge], values: Values, scale: float
+) -> list[Edge] | None:
+    """The merges that give the most violated partition, or None if none is violated.
+
+    Keep merging the two clusters that the most value joins. A merge changes the violation by that
+    value less one, so a cluster's merges are held back until together they do no harm.
+    """
+    between: list[dict[int, float]] = [{} for _ in range(count)]
+    violation = scale * (count - 1)
+    for u, v, e in edges:
+        if (value := values[e]) > EPSILON:
+            between[u][v] = between[v][u] = between[u].get(v, 0.0) + value
+            violation -= value
+    heap = [(-value, u, v) for u, row in enumerate(between) for v, value in row.items() if u < v]
+    heapify(heap)
+    merges: list[Edge] = []
+    held_back: list[list[Edge]] = [[] for _ in range(count)]
+    harm = [0.0] * count
+    while heap:
+        negated, u, v = heappop(heap)
+        if between[u].get(v) != -negated:
+            continue
+        if len(between[u]) < len(between[v]):
+            u, v = v, u
+        kept, absorbed = between[u], between[v]
+        between[v] = {}
+        del kept[v], absorbed[u]
+        for w, value in absorbed.items():
+            del between[w][v]
+            kept[w] = between[w][u] = joined = kept.get(w, 0.0) + value
+            heappush(heap, (-joined, u, w))
+        held_back[u] += [*held_back[v], (u, v, -1)]
+        harm[u] += harm[v] + scale + negated
+        if harm[u] < EPSILON:
+            merges += held_back[u]
+            violation -= harm[u]
+            held_back[u], harm[u] = [], 0.0
+    return merges if violation > EPSILON else None
+
+
+def _rows_of_partition(
+    count: int, edges: Sequence[Edge], values: Values, scale: float
+) -> Iterator[Row]:
+    """Rows for each 2-connected block of the parts, each part, and each adjacent pair."""
+    if count <= 3:
+        yield Row([e for _, _, e in edges], count - 1)
+        if count == 2:
+            return
+    else:
+        for block in blocks(edges):
+            parts = {end for u, v, _ in block for end in (u, v)}
+            yield Row([e for _, _, e in block], len(parts) - 1)
+    leaving = _leaving(count, edges)
+    degree = [sum(map(values.__getitem__, crossings)) for crossings in leaving]
+    for crossings, value in zip(leaving, degree, strict=True):
+        if value < scale - EPSILON:
+            yield Row(crossings, 1)
+    if count > 3:
+        joining: dict[tuple[int, int], float] = {}
+        for u, v, e in edges:
+            pair = (u, v) if u < v else (v, u)
+            joining[pair] = joining.get(pair, 0.0) + values[e]
+        for (u, v), value in joining.items():
+            if degree[u] + degree[v] - value < 2 * scale - EPSILON:
+                yield Row(list(dict.fromkeys(leaving[u] + leaving[v])), 2)
+
+
+def _leaving(count: int, edges: Sequence[Edge]) -> list[list[int]]:
+    leaving: list[list[int]] = [[] for _ in range(count)]
+    for u, v, e in edges:
+        leaving[u].append(e)
+        leaving[v].append(e)
+    return leaving

@@ -1,0 +1,31 @@
+"""What minimum spanning trees alone give: the paper's approximation, and a lower bound."""
+
+from collections.abc import Mapping
+
+from gbpmodels.graphs import spanning_forest
+from gbpmodels.problem import Problem, Subgraph
+
+# Cost shares are kept as integers, in these fractions of a unit, so that the bound is exact.
+_SHARES = 720_720
+
+
+def minimum_tree(habitat: Subgraph, weights: Mapping[int, float]) -> list[int]:
+    edges = sorted(habitat.edges, key=lambda edge: weights[edge[2]])
+    return [e for _, _, e in spanning_forest(habitat.size, edges)]
+
+
+def union_of_trees(problem: Problem, weights: Mapping[int, float]) -> set[int]:
+    return {e for habitat in problem.habitats for e in minimum_tree(habitat, weights)}
+
+
+def cost_shares(problem: Problem) -> dict[int, int]:
+    """Each crossing's cost, divided evenly among the habitats that can use it."""
+    holders = problem.holders
+    return {e: cost * _SHARES // max(len(holders[e]), 1) for e, cost in problem.costs.items()}
+
+
+def shared_cost_bound(problem: Problem) -> int:
+    """In any plan, every habitat pays at least its cheapest tree under the cost shares."""
+    shares = cost_shares(problem)
+    paid = sum(shares[e] for habitat in problem.habitats for e in minimum_tree(habitat, shares))
+    return -(-paid // _SHARES)

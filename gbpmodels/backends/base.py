@@ -1,0 +1,54 @@
+"""What a backend is."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+from gbpmodels.errors import InputError
+
+if TYPE_CHECKING:
+    from gbpmodels.backends.search import Search
+
+Options = Mapping[str, Any]
+
+
+class Availability(NamedTuple):
+    """Installed is not licensed: `auto` takes only a solver that is both."""
+
+    installed: bool
+    licensed: bool = False
+    version: str = ""
+    detail: str = ""
+
+
+class Backend(Protocol):
+    def availability(self) -> Availability: ...
+
+    def run(self, search: "Search", options: Options) -> None:
+        """Report solutions and bounds to `search` until it is finished or the solver is."""
+
+
+class OptionError(InputError):
+    def __init__(self, name: str, value: object) -> None:
+        super().__init__(name, value)
+
+    def __str__(self) -> str:
+        return "the solver has no option {}, or does not take {} for it".format(*self.args)
+
+
+class CallbackGuard:
+    """Solvers swallow or garble an exception in a callback, so keep it and raise it afterwards."""
+
+    def __init__(self) -> None:
+        self.error: BaseException | None = None
+
+    @contextmanager
+    def catching(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException as error:
+            self.error = self.error or error
+
+    def reraise(self) -> None:
+        if self.error is not None:
+            raise self.error

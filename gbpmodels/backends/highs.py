@@ -1,0 +1,117 @@
+"""HiGHS. It has no lazy rows, so it runs in the re-solve loop."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import highspy
+import numpy as np
+
+from gbpmodels.backends.base import Availability, CallbackGuard, OptionError, Options
+from gbpmodels.backends.program import Program, Vector, sparse
+from gbpmodels.backends.resolve_loop import Attempt, resolve
+from gbpmodels.backends.root import NO_VERTEX, Vertex, tighten
+from gbpmodels.backends.search import Search
+from gbpmodels.errors import SolverError
+from gbpmodels.rows import Row
+
+_Status = highspy.HighsModelStatus
+_NOTHING_BELOW_CUTOFF = (_Status.kInfeasible, _Status.kObjectiveBound)
+_STOPPED = (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt)
+
+
+class Highs:
+    def availability(self) -> Availability:
+        return Availability(True, True, highspy.Highs().version())
+
+    def run(self, search: Search, options: Options) -> None:
+        # The first solve fixes the thread count for the process, ours or the caller's.
+        highspy.Highs.resetGlobalScheduler(True)
+        try:
+            program = search.program
+            if search.task.fractional:
+                program = tighten(_Relaxation(search, options), search)
+            resolve(partial(_attempt, search, options), program, search)
+        finally:
+            highspy.Highs.resetGlobalScheduler(True)
+
+
+class _Relaxation:
+    def __init__(self, search: Search, options: Options) -> None:
+        self.clock = search.clock
+        self.highs = _loaded(search.program, search, {"presolve": "off", **options})
+        self.highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(self.clock.expired))
+
+    def add(self, rows: Sequence[Row]) -> None:
+        _add_rows(self.highs, rows)
+
+    def remove(self, positions: Sequence[int]) -> None:
+        self.highs.deleteRows(len(positions), np.array(positions, np.int32))
+
+    def solve(self) -> Vertex | None:
+        highs = self.highs
+        # For an LP the limit counts all runs so far.
+        highs.setOptionValue("time_limit", highs.getRunTime() + self.clock.remaining)
+        highs.run()
+        if highs.getModelStatus() == _Status.kInfeasible:
+            return NO_VERTEX
+        if highs.getModelStatus() != _Status.kOptimal:
+            return None
+        solution = highs.getSolution()
+        return Vertex(
+            highs.getObjectiveValue(),
+            np.array(solution.col_value),
+            np.array(solution.col_dual),
+            np.array(solution.row_value),
+        )
+
+
+def _attempt(search: Search, options: Options, program: Program) -> Attempt:
+    highs = _loaded(program, search, options)
+    columns = np.flatnonzero(program.integer).astype(np.int32)
+    highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
+    highs.setOptionValue("objective_bound", search.solver_cutoff)
+    highs.setOptionValue("time_limit", search.clock.remaining)
+    points: list[Vector] = []
+    guard = CallbackGuard()
+
+    def keep(event: Any) -> None:
+        points.append(np.array(event.data_out.mip_solution))
+
+    def watch(event: Any) -> None:
+        with guard.catching():
+            search.raise_bound(event.data_out.mip_dual_bound)
+        event.interrupt(search.finished or guard.error is not None)
+
+    highs.cbMipSolution.subscribe(keep)
+    highs.cbMipInterrupt.subscribe(watch)
+    highs.run()
+    guard.reraise()
+    status = highs.getModelStatus()
+    if status in _NOTHING_BELOW_CUTOFF:
+        return Attempt([], math.inf)
+    if status not in _STOPPED:
+        raise SolverError(f"HiGHS stopped with: {highs.modelStatusToString(status)}")
+    if highs.getSolution().value_valid:
+        points.append(np.array(highs.getSolution().col_value))
+    return Attempt(points, highs.getInfo().mip_dual_bound)
+
+
+def _loaded(program: Program, search: Search, options: Options) -> Any:
+    highs = highspy.Highs()
+    ours = {"mip_rel_gap": 0.0, "threads": search.task.threads, "random_seed": search.task.seed}
+    for name, value in {"output_flag": False, **options, **ours}.items():
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise OptionError(name, value)
+    highs.addVars(program.width, program.lower, program.upper)
+    highs.changeColsCost(program.width, np.arange(program.width, dtype=np.int32), program.costs)
+    _add_rows(highs, program.rows)
+    return highs
+
+
+def _add_rows(highs: Any, rows: Sequence[Row]) -> None:
+    lower, upper, starts, columns, coefficients = sparse(rows)
+    status = highs.addRows(len(rows), lower, upper, len(columns), starts, columns, coefficients)
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused a row; its coefficients may be too large")

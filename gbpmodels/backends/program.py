@@ -1,0 +1,155 @@
+"""A Pyomo model compiled to plain arrays, which every solver loads quickly.
+
+Pyomo's own matrix compiler needs scipy, whose import alone takes longer than most solves.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.core as pyo
+from numpy.typing import NDArray
+from pyomo.core.expr import LinearExpression
+from pyomo.repn.standard_repn import generate_standard_repn
+
+from gbpmodels.backends.objective import Objective
+from gbpmodels.errors import InputError
+from gbpmodels.exact import plain
+from gbpmodels.rows import Row
+
+Vector = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise `costs @ x`. The keys of the rows are column numbers."""
+
+    costs: Vector
+    lower: Vector
+    upper: Vector
+    integer: NDArray[np.bool_]
+    rows: Sequence[Row]
+
+    @property
+    def width(self) -> int:
+        return len(self.costs)
+
+
+class Compiled(NamedTuple):
+    """`sign` is -1 if the model maximises, and its objective was negated."""
+
+    program: Program
+    variables: list[Any]
+    objective: Objective
+    sign: int
+
+
+class SparseRows(NamedTuple):
+    lower: Vector
+    upper: Vector
+    starts: NDArray[np.int32]
+    columns: NDArray[np.int32]
+    coefficients: Vector
+
+
+def sparse(rows: Sequence[Row]) -> SparseRows:
+    """Compressed rows; `starts` ends with the number of entries."""
+    starts = np.cumsum([0, *[len(row.keys) for row in rows]], dtype=np.int32)
+    columns = np.fromiter(chain.from_iterable([row.keys for row in rows]), np.int32, starts[-1])
+    coefficients = np.ones(len(columns))
+    for number, row in enumerate(rows):
+        if row.coefficients is not None:
+            coefficients[starts[number] : starts[number + 1]] = row.coefficients
+    lower = np.array([row.lower for row in rows], float)
+    upper = np.array([row.upper for row in rows], float)
+    return SparseRows(lower, upper, starts, columns, coefficients)
+
+
+def terms(row: Row) -> Iterable[tuple[int, float]]:
+    return zip(row.keys, row.coefficients or [1.0] * len(row.keys), strict=True)
+
+
+def compile_model(model: Any, first: Iterable[Any]) -> Compiled:
+    """The variables in `first` get the first columns, whether or not a row uses them."""
+    variables = list(first)
+    column = {id(variable): k for k, variable in enumerate(variables)}
+
+    def linear(component: Any, expression: Any) -> tuple[list[int], Sequence[Any], Any]:
+        if type(expression) is LinearExpression:
+            # Most rows are sums of distinct known variables, and need no further analysis.
+            keys = [column.get(id(term), -1) for term in expression.args]
+            if -1 not in keys and len(set(keys)) == len(keys):
+                return keys, [1] * len(keys), 0
+        form = generate_standard_repn(expression, quadratic=False)
+        if form.nonlinear_expr is not None:
+            raise InputError(f"{component.name} is not linear; only linear models can be solved")
+        try:
+            keys = [column[id(variable)] for variable in form.linear_vars]
+        except KeyError:
+            for variable in form.linear_vars:
+                if column.setdefault(id(variable), len(variables)) == len(variables):
+                    variables.append(variable)
+            keys = [column[id(variable)] for variable in form.linear_vars]
+        return keys, form.linear_coefs, form.constant
+
+    _refuse_other_components(model)
+    rows = []
+    for constraint in model.component_data_objects(pyo.Constraint, active=True):
+        lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+        keys, coefficients, constant = linear(constraint, body)
+        rows.append(
+            Row(
+                keys,
+                -math.inf if lower is None else lower - constant,
+                math.inf if upper is None else upper - constant,
+                None if coefficients.count(1) == len(keys) else coefficients,
+            )
+        )
+    goals = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(goals) != 1:
+        raise InputError(f"the model has {len(goals)} active objectives; it needs exactly one")
+    sign = int(goals[0].sense)
+    with _freed([variable for variable in variables if variable.fixed]):
+        keys, coefficients, constant = linear(goals[0], goals[0].expr)
+    costs: list[Any] = [0] * len(variables)
+    for key, coefficient in zip(keys, coefficients, strict=True):
+        costs[key] = sign * (coefficient if type(coefficient) is int else plain(coefficient))
+
+    integer = [variable.is_integer() for variable in variables]
+    bounds = [(v.value, v.value) if v.fixed else v.bounds for v in variables]
+    lower = [-math.inf if low is None else low for low, _ in bounds]
+    upper = [math.inf if high is None else high for _, high in bounds]
+    objective = Objective(costs, sign * plain(constant), integer, lower)
+    program = Program(
+        objective.costs,
+        np.array(lower, float),
+        np.array(upper, float),
+        np.array(integer, bool),
+        rows,
+    )
+    return Compiled(program, variables, objective, sign)
+
+
+@contextmanager
+def _freed(fixed: Sequence[Any]) -> Iterator[None]:
+    """Pyomo would add the costs of fixed variables up in floats, and 0.1 + 0.2 is not 0.3."""
+    for variable in fixed:
+        variable.unfix()
+    try:
+        yield
+    finally:
+        for variable in fixed:
+            variable.fix()
+
+
+def _refuse_other_components(model: Any) -> None:
+    # Ignoring one of these would drop a requirement without a word.
+    for kind in model.collect_ctypes(active=True):
+        if kind.__name__ in ("SOSConstraint", "LogicalConstraint", "Disjunction", "Disjunct"):
+            raise InputError(
+                f"the model has a {kind.__name__}; transform it to linear constraints first"
+            )

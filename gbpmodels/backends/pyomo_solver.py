@@ -1,0 +1,166 @@
+"""Any other solver that Pyomo drives, in the re-solve loop."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.errors import ApplicationError
+from pyomo.common.log import LoggingIntercept
+from pyomo.common.tempfiles import TempfileManager
+
+from gbpmodels.backends.base import Availability, Options
+from gbpmodels.backends.program import Program, Vector, terms
+from gbpmodels.backends.resolve_loop import Attempt, resolve
+from gbpmodels.backends.root import NO_VERTEX, Vertex, tighten
+from gbpmodels.backends.search import Search
+from gbpmodels.errors import SolverError
+from gbpmodels.rows import Row
+
+_Ending = pyo.TerminationCondition
+_FAILED = (_Ending.error, _Ending.unbounded, _Ending.solverFailure, _Ending.licensingProblems)
+
+# What a solver calls the common settings, and the relative gap below which it stops by default.
+_DIALECTS: dict[str, tuple[dict[str, str], float]] = {
+    "cbc": ({"time_limit": "sec", "threads": "threads", "seed": "randomCbcSeed"}, 0.0),
+    "glpk": ({"time_limit": "tmlim", "seed": "seed"}, 1e-7),
+}
+_USUAL_DEFAULT_GAP = 1e-4
+
+
+@dataclass(frozen=True)
+class PyomoSolver:
+    """`tolerance` is how far, relatively, the solver's "optimal" may lie above the optimum."""
+
+    name: str
+    executable: str | None = None
+    tolerance: float | None = None
+
+    def availability(self) -> Availability:
+        try:
+            with LoggingIntercept(module="pyomo"):
+                solver = self.open()
+                if solver.available(exception_flag=False):
+                    version = ".".join(map(str, (solver.version() or ())[:3]))
+                    return Availability(True, True, version, "through Pyomo")
+        except (ApplicationError, RuntimeError, ValueError):
+            pass
+        return Availability(False, detail=f"Pyomo finds no {self.executable or self.name}")
+
+    def open(self) -> Any:
+        where = {} if self.executable is None else {"executable": self.executable}
+        return pyo.SolverFactory(self.name, **where)
+
+    def run(self, search: Search, options: Options) -> None:
+        session = _Session(self, search, options)
+        program = search.program
+        if search.task.fractional and search.task.separators:
+            program = tighten(session, search)
+        resolve(session.attempt, program, search)
+
+
+class _Session:
+    """Each run hands over a fresh model with scaled costs; the caller's stays as it is."""
+
+    def __init__(self, backend: PyomoSolver, search: Search, options: Options) -> None:
+        self.backend, self.search, self.options = backend, search, options
+        self.words, default_gap = _DIALECTS.get(backend.name, ({}, _USUAL_DEFAULT_GAP))
+        self.tolerance = default_gap if backend.tolerance is None else backend.tolerance
+        self.rows = list(search.program.rows)
+
+    def add(self, rows: Sequence[Row]) -> None:
+        self.rows += rows
+
+    def remove(self, positions: Sequence[int]) -> None:
+        for position in reversed(positions):
+            del self.rows[position]
+
+    def solve(self) -> Vertex | None:
+        program = self.search.program
+        relaxed = replace(program, integer=np.zeros_like(program.integer), rows=self.rows)
+        ending, point = self._run(relaxed)
+        if ending == _Ending.infeasible:
+            return NO_VERTEX
+        if ending != _Ending.optimal or point is None:
+            return None
+        activities = np.array([sum(a * point[k] for k, a in terms(row)) for row in self.rows])
+        return Vertex(_lowest(program, point), point, np.zeros(program.width), activities)
+
+    def attempt(self, program: Program) -> Attempt:
+        ending, point = self._run(program)
+        if ending == _Ending.infeasible:
+            return Attempt([], math.inf)
+        # After a time-out some solvers hand back the relaxation as if it were a solution.
+        if point is None or not self.search.admits(point):
+            return Attempt([], -math.inf)
+        value = float(program.costs @ self.search.rounded(point))
+        bound = value - self.tolerance * abs(value) if ending == _Ending.optimal else -math.inf
+        return Attempt([point], bound)
+
+    def _run(self, program: Program) -> tuple[Any, Vector | None]:
+        search = self.search
+        with search.clock.enforced():
+            model = _as_model(program)
+        if model is None:
+            return _Ending.infeasible, None
+        seconds = math.ceil(search.clock.remaining)
+        settings = {
+            "time_limit": seconds,
+            "threads": search.task.threads,
+            "seed": search.task.seed + 1,
+        }
+        ours = {word: settings[key] for key, word in self.words.items()}
+        limit = {} if "time_limit" in self.words else {"timelimit": seconds}
+        try:
+            with (
+                search.clock.enforced(at_deadline=False),
+                LoggingIntercept(module="pyomo"),
+                TempfileManager.push(),
+            ):
+                results = self.backend.open().solve(
+                    model, options={**self.options, **ours}, load_solutions=False, **limit
+                )
+                if len(results.solution):
+                    model.solutions.load_from(results)
+        except (ApplicationError, ValueError) as error:
+            raise SolverError(f"{self.backend.name} failed: {error}") from error
+        ending = results.solver.termination_condition
+        if ending in _FAILED:
+            raise SolverError(f"{self.backend.name} stopped with: {ending}")
+        # Cut short, CBC can call a feasible model infeasible.
+        if ending == _Ending.infeasible and search.clock.expired:
+            return _Ending.maxTimeLimit, None
+        if not len(results.solution):
+            return ending, None
+        values = [x.value or 0.0 for x in model.x.values()]
+        return ending, np.clip(values, program.lower, program.upper)
+
+
+def _lowest(program: Program, point: Vector) -> float:
+    """The least that an LP optimum can be, given that solution files round fractions."""
+    fractional = point != point.round()
+    return float(program.costs @ point - 1e-7 * np.abs(program.costs * point)[fractional].sum())
+
+
+def _as_model(program: Program) -> Any:
+    """None if a row without variables is violated, which file formats cannot say."""
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(
+        range(program.width),
+        within=lambda _, k: pyo.Integers if program.integer[k] else pyo.Reals,
+        bounds=lambda _, k: (float(program.lower[k]), float(program.upper[k])),
+    )
+    x = model.x
+    model.cost = pyo.Objective(
+        expr=pyo.quicksum(c * x[k] for k, c in enumerate(program.costs.tolist()))
+    )
+    model.rows = pyo.ConstraintList()
+    for row in program.rows:
+        if row.keys:
+            body = pyo.quicksum(a * x[k] for k, a in terms(row))
+            model.rows.add((row.lower, body, row.upper))
+        elif row.violation([]) > 0:
+            return None
+    return model

@@ -1,0 +1,41 @@
+"""Separation for a solver without lazy rows: solve, add what is violated, and solve again."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from gbpmodels.backends.program import Program, Vector
+from gbpmodels.backends.search import Search
+from gbpmodels.errors import SolverError
+from gbpmodels.rows import Row
+
+REPAIRS_PER_ROUND = 2
+
+
+class Attempt(NamedTuple):
+    """Every integer point that one run of the solver met, and the bound that it reached."""
+
+    points: Sequence[Vector]
+    bound: float
+
+
+def resolve(attempt: Callable[[Program], Attempt], program: Program, search: Search) -> None:
+    rows: list[Row] = []
+    while not search.finished:
+        points, bound = attempt(program)
+        search.raise_bound(bound)
+        previous, rows, refuted = rows, [], 0
+        for point in sorted(points, key=lambda point: float(program.costs @ point)):
+            if refuting := search.submit(point):
+                rows += refuting
+                refuted += 1
+                if refuted <= REPAIRS_PER_ROUND:
+                    search.repair(point)
+            if search.finished and search.best is not None:
+                break
+        search.count_round(rows)
+        if not rows:
+            return
+        if rows == previous:
+            raise SolverError("the solver's tolerances let it ignore a separator's row; scale it")
+        program = replace(program, rows=[*program.rows, *rows])

@@ -1,0 +1,1 @@
+"""The formulations, each stated once. They know no solver."""

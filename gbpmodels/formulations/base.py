@@ -1,0 +1,70 @@
+"""What a formulation is. Built-in ones and plug-ins are made of the same parts."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from gbpmodels.rows import Separator, Values
+from gbpmodels.variant import SHAPES, Shape
+
+
+class Coding(NamedTuple):
+    """For a model whose `x` does not mean "built": from a plan to `x`, and from `x` to built."""
+
+    encode: Callable[[Collection[int]], Values]
+    decode: Callable[[Values], Values]
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A Pyomo abstract model with the data of one problem.
+
+    The model minimises the plan's cost, and its binary `x[e]` says that crossing e is built.
+    `data` maps the name of each set to a list, and of each parameter to a dictionary or a number.
+    The `separator`'s rows are needed for a right answer; the `tightener`'s only help the bound.
+    `fractional` separates the linear relaxation first; `start` lets the heuristic help.
+    """
+
+    model: Any
+    data: Mapping[str, Any]
+    separator: Separator | None = None
+    tightener: Separator | None = None
+    fractional: bool = True
+    start: bool = True
+    coding: Coding | None = None
+
+    def instantiate(self) -> Any:
+        data = {
+            name: values if isinstance(values, Mapping) else {None: values}
+            for name, values in self.data.items()
+        }
+        return self.model.create_instance({None: data})
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """An ILP. `state(problem, **options)` gives its Statement.
+
+    Set `plain` if the model asks for connectivity at least cost and nothing more. Only then does
+    it get presolve and the heuristic, which would be wrong under any further requirement.
+    `check(problem, **options)` sees all that is left to solve, and may raise NotApplicableError.
+    Each function receives the options that it names as keyword-only parameters.
+    """
+
+    state: Callable[..., Statement]
+    applies_to: Collection[Shape] = SHAPES
+    plain: bool = False
+    check: Callable[..., None] | None = None
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """A method with no solver. `run(problem, clock, **options)` gives the crossings to build."""
+
+    run: Callable[..., Iterable[int]]
+    applies_to: Collection[Shape] = SHAPES
+    exact: bool = False
+    presolve: bool = True
+
+
+Method = Formulation | Algorithm

@@ -1,0 +1,51 @@
+"""The Pyomo components that the models share."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pyomo.core as pyo
+from pyomo.core.expr import LinearExpression
+
+from gbpmodels.problem import Problem
+
+
+def crossings_model(name: str) -> Any:
+    """A binary `x[e]` for each crossing, and their cost to minimise."""
+    model = pyo.AbstractModel(name)
+    model.CROSSINGS = pyo.Set()
+    model.cost = pyo.Param(model.CROSSINGS, within=pyo.Any)
+    model.x = pyo.Var(model.CROSSINGS, within=pyo.Binary)
+    model.total_cost = pyo.Objective(rule=cost_of_x)
+    return model
+
+
+def crossings_data(problem: Problem) -> dict[str, Any]:
+    return {"CROSSINGS": list(problem.costs), "cost": problem.costs}
+
+
+def cost_of_x(model: Any) -> Any:
+    return pyo.quicksum(model.cost[e] * x for e, x in model.x.items())
+
+
+def sum_of_x(model: Any, crossings: Iterable[int]) -> Any:
+    x = model.x
+    return LinearExpression([x[e] for e in crossings])
+
+
+def add_covering_rows(model: Any) -> None:
+    """At least `need[r]` of the crossings `between[r]` are built, for each r in ROWS."""
+    model.ROWS = pyo.Set()
+    model.between = pyo.Param(model.ROWS, within=pyo.Any)
+    model.need = pyo.Param(model.ROWS, within=pyo.Any, default=1)
+    model.connected = pyo.Constraint(
+        model.ROWS, rule=lambda m, r: sum_of_x(m, m.between[r]) >= m.need[r]
+    )
+
+
+def covering_data(rows: Iterable[tuple[tuple[int, ...], int]]) -> dict[str, Any]:
+    listed = list(rows)
+    return {
+        "ROWS": range(len(listed)),
+        "between": {r: crossings for r, (crossings, _) in enumerate(listed)},
+        "need": {r: need for r, (_, need) in enumerate(listed) if need != 1},
+    }

@@ -1,0 +1,46 @@
+"""The connectivity ILP, with rows added as they are violated.
+
+    minimise    sum of cost[e] x[e]
+    subject to  x(crossings between the parts of P) >= |P| - 1
+                    for every partition P of every habitat
+                x binary
+
+Partitions into two parts are the paper's cuts. The model starts with the partition into single
+patches and the cut around each patch; the separator finds the rest.
+"""
+
+from gbpmodels.algorithms.partitions import PartitionSeparator, first_rows
+from gbpmodels.formulations.base import Formulation, Statement
+from gbpmodels.formulations.components import (
+    add_covering_rows,
+    covering_data,
+    crossings_data,
+    crossings_model,
+)
+from gbpmodels.problem import Problem
+
+MODEL = crossings_model("cut")
+add_covering_rows(MODEL)
+
+
+def state(
+    problem: Problem,
+    *,
+    partition_rows: bool = True,
+    fractional: bool = True,
+    start: bool = True,
+    textbook: bool = False,
+) -> Statement:
+    """`textbook` turns the other three off: plain cuts, on integer points, from nothing."""
+    cuts_only = textbook or not partition_rows
+    rows = dict.fromkeys(row for h in problem.habitats for row in first_rows(h, cuts_only))
+    return Statement(
+        MODEL,
+        crossings_data(problem) | covering_data(rows),
+        PartitionSeparator(problem.habitats, cuts_only),
+        fractional=fractional and not textbook,
+        start=start and not textbook,
+    )
+
+
+CUT = Formulation(state, plain=True)

@@ -1,0 +1,70 @@
+"""A compact single-commodity flow ILP: one self-contained model, for export and comparison.
+
+In each habitat H, one patch sends a unit to every other, along built crossings:
+
+    minimise    sum of cost[e] x[e]
+    subject to  inflow(v) - outflow(v) = 1                 for every patch v of H but the first
+                flow(u, v) + flow(v, u) <= (|H| - 1) x[e]  for every crossing e = uv within H
+                x(crossings within H) >= |H| - 1
+                x binary, flow >= 0
+
+The last row is implied for integers, and tightens the relaxation a great deal.
+"""
+
+from collections import defaultdict
+from typing import Any
+
+import pyomo.core as pyo
+
+from gbpmodels.formulations.base import Formulation, Statement
+from gbpmodels.formulations.components import (
+    add_covering_rows,
+    covering_data,
+    crossings_data,
+    crossings_model,
+)
+from gbpmodels.problem import Problem
+
+
+def _balance(model: Any, h: int, v: int) -> Any:
+    # Direction 1 runs from the crossing's first end to its second, and 0 runs back.
+    arriving = model.arriving[h, v]
+    return pyo.quicksum(model.flow[h, e, d] - model.flow[h, e, 1 - d] for e, d in arriving) == 1
+
+
+def _capacity(model: Any, h: int, e: int) -> Any:
+    return model.flow[h, e, 0] + model.flow[h, e, 1] <= model.demand[h] * model.x[e]
+
+
+MODEL = crossings_model("flow")
+add_covering_rows(MODEL)
+MODEL.HABITATS = pyo.Set()
+MODEL.LINKS = pyo.Set(dimen=2)
+MODEL.SINKS = pyo.Set(dimen=2)
+MODEL.demand = pyo.Param(MODEL.HABITATS, within=pyo.Any)
+MODEL.arriving = pyo.Param(MODEL.SINKS, within=pyo.Any)
+MODEL.flow = pyo.Var(MODEL.LINKS, [0, 1], within=pyo.NonNegativeReals)
+MODEL.balance = pyo.Constraint(MODEL.SINKS, rule=_balance)
+MODEL.capacity = pyo.Constraint(MODEL.LINKS, rule=_capacity)
+
+
+def state(problem: Problem) -> Statement:
+    habitats = dict(enumerate(problem.habitats))
+    arriving = defaultdict(list)
+    for h, habitat in habitats.items():
+        for u, v, e in habitat.edges:
+            arriving[h, u].append((e, 0))
+            arriving[h, v].append((e, 1))
+        arriving.pop((h, 0), None)
+    sizes = ((tuple(h.crossings), h.size - 1) for h in problem.habitats if h.size > 1)
+    data = {
+        "HABITATS": list(habitats),
+        "LINKS": [(h, e) for h, habitat in habitats.items() for e in habitat.crossings],
+        "SINKS": list(arriving),
+        "demand": {h: habitat.size - 1 for h, habitat in habitats.items()},
+        "arriving": dict(arriving),
+    }
+    return Statement(MODEL, crossings_data(problem) | covering_data(sizes) | data)
+
+
+FLOW = Formulation(state, plain=True)

@@ -1,0 +1,1 @@
+"""Reductions that keep one optimum of the plain problem, and the split into pieces."""

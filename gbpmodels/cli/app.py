@@ -1,0 +1,52 @@
+"""The `gbpmodels` program."""
+
+from typing import Annotated
+
+import typer
+
+import gbpmodels
+from gbpmodels.cli.command import command
+from gbpmodels.cli.compare import compare
+from gbpmodels.cli.convert import convert
+from gbpmodels.cli.export import export
+from gbpmodels.cli.inspect import inspect
+from gbpmodels.cli.run import run
+from gbpmodels.cli.solvers import solvers
+from gbpmodels.cli.verify import verify
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+for _function in (run, compare, inspect, verify, export, convert, solvers):
+    app.command()(command(_function))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"gbpmodels {gbpmodels.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Find the cheapest wildlife crossings that connect every species' habitat.
+
+    Exit codes: 0 a plan was found or the check passed, 1 none was or it failed, 2 bad input,
+    130 interrupted.
+    """
+
+
+def main() -> None:
+    app(prog_name="gbpmodels")

@@ -1,0 +1,81 @@
+"""gbpmodels compare"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from gbpmodels.cli import flags
+from gbpmodels.cli.command import exit_code, print_json, tell
+
+DEFAULT_SECONDS = 30
+
+
+def compare(
+    *,
+    files: Annotated[
+        list[Path] | None, Argument(metavar="INSTANCE", help="Without one, the bundled example.")
+    ] = None,
+    formulation: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Only this one. Repeatable.")
+    ] = None,
+    backend: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Only this one. Repeatable.")
+    ] = None,
+    ablate: Annotated[
+        bool, Option("--ablate", help="Also run cut without presolve, partition rows or start.")
+    ] = False,
+    limits: flags.Limits,
+    presolve: flags.Presolve = True,
+    option: flags.Options = None,
+    as_json: flags.Json = False,
+    reading: flags.Reading,
+) -> int:
+    """Run formulations on backends, side by side.
+
+    Each run gets the time limit, 30 seconds unless given. Results that contradict each other are
+    an error.
+    """
+    from dataclasses import replace
+
+    from gbpmodels.cli.live import live_count
+    from gbpmodels.clock import Clock, deferred_interrupts
+    from gbpmodels.report.comparison_text import print_trials, trial_records
+    from gbpmodels.solving.comparison import Trial, attempt, contenders, disagreements_among
+
+    if limits.time_limit is None:
+        limits = replace(limits, time_limit=DEFAULT_SECONDS)
+    formulations, backends = _names(formulation), _names(backend)
+    settings = limits.settings(
+        formulation=formulations[0] if formulations else "auto",
+        presolve=presolve,
+        options=flags.formulation_options(option),
+    )
+    field = list(contenders(settings, formulations, backends, ablate))
+    instances = [reading.load(file) for file in files] if files else [reading.load(None)]
+    records, conflicts, passed = [], [], True
+    with deferred_interrupts():
+        clock = Clock()
+        for instance, title in instances:
+            trials: list[Trial] = []
+            with live_count(title) as advance:
+                for contender in field:
+                    if not clock.interrupted:
+                        advance(len(trials), len(field))
+                        trials.append(attempt(instance, contender))
+            conflicts += [f"{title}: {line}" for line in disagreements_among(trials)]
+            passed &= any(t.result and t.result.cost is not None for t in trials)
+            passed &= not any(trial.failed for trial in trials)
+            records += trial_records(title, trials)
+            if trials and not as_json:
+                print_trials(instance, title, trials)
+        stop_reason = "interrupted" if clock.interrupted else ""
+    if as_json:
+        print_json({"rows": records, "disagreements": conflicts})
+    for line in conflicts:
+        tell(f"error: the methods disagree on {line}", "red")
+    return exit_code(passed and not conflicts, stop_reason)
+
+
+def _names(given: list[str] | None) -> list[str]:
+    return list(dict.fromkeys(name.strip() for item in given or () for name in item.split(",")))

@@ -1,0 +1,38 @@
+"""gbpmodels export"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from gbpmodels.cli import flags
+from gbpmodels.cli.command import FOUND, tell
+
+
+def export(
+    *,
+    file: flags.InstanceOrExample = None,
+    output: Annotated[list[Path], flags.outputs(".lp or .mps")],
+    formulation: flags.FormulationName = "auto",
+    presolve: flags.Presolve = False,
+    option: flags.Options = None,
+    scaled: Annotated[
+        bool, Option("--scaled", help="Write the costs as the smallest integers.")
+    ] = False,
+    solvers: flags.Solvers = None,
+    reading: flags.Reading,
+) -> int:
+    """Write a self-contained model for another solver.
+
+    The default is packing where it applies, and otherwise flow.
+    """
+    from gbpmodels.formats.writing import check_outputs
+    from gbpmodels.solving.export import export_model
+    from gbpmodels.solving.settings import Settings
+
+    check_outputs(output, (".lp", ".mps"), [*reading.files(file), solvers])
+    instance, _ = reading.load(file)
+    options = flags.formulation_options(option)
+    settings = Settings(formulation, presolve=presolve, options=options, solvers=solvers)
+    tell(f"Wrote {', '.join(map(str, output))}: {export_model(instance, output, settings, scaled)}")
+    return FOUND

@@ -1,0 +1,147 @@
+"""The flags that several commands take, so that one thing has one name everywhere."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from gbpmodels.cli.command import tell
+from gbpmodels.errors import InputError, quote
+from gbpmodels.exact import Number, amount_fault, to_fraction, to_number
+
+if TYPE_CHECKING:
+    from gbpmodels.instance import Instance
+    from gbpmodels.solving.settings import Settings
+
+_KINDS = ".json, .csv, .xlsx or .graphml"
+InstanceFile = Annotated[Path, Argument(metavar="INSTANCE", help=f"A {_KINDS} file.")]
+InstanceOrExample = Annotated[
+    Path | None,
+    Argument(metavar="INSTANCE", help=f"A {_KINDS} file; without one, the bundled example."),
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
+Solvers = Annotated[
+    Path | None, Option(metavar="FILE", help="A solvers.yaml to lay over the defaults.")
+]
+FormulationName = Annotated[
+    str, Option("--formulation", metavar="NAME", help="See `gbpmodels solvers`.")
+]
+BackendName = Annotated[
+    str | None, Option("--backend", metavar="NAME", help="highs, scip, gurobi, or one of yours.")
+]
+Presolve = Annotated[
+    bool, Option("--presolve/--no-presolve", help="Reduce and split the instance first.")
+]
+Options = Annotated[
+    list[str] | None,
+    Option("--option", metavar="KEY=VALUE", help="An option of the formulation. Repeatable."),
+]
+Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same result.")]
+Jobs = Annotated[int, Option(metavar="N", min=1, help="Processes to run side by side.")]
+ColumnMap = Annotated[
+    list[str] | None,
+    Option(
+        "--column",
+        metavar="NAME=HEADER",
+        help="Say which column holds NAME, as in cost=Baukosten. Repeatable.",
+    ),
+]
+DecimalMark = Annotated[
+    str | None, Option("--decimal", metavar="MARK", help='The decimal mark in tables: "." or ",".')
+]
+Encoding = Annotated[
+    str | None,
+    Option(metavar="NAME", help="The encoding of tables, if not UTF-8, UTF-16 or Windows-1252."),
+]
+
+
+def outputs(kinds: str) -> Any:
+    return Option("--output", "-o", metavar="FILE", help=f"Write {kinds}. Repeatable.")
+
+
+def pairs(flag: str, items: Iterable[str] | None) -> dict[str, str]:
+    found = {}
+    for item in items or ():
+        key, equals, value = item.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"{flag} {quote(item)} should have the form NAME=VALUE")
+        if key.strip() in found:
+            raise InputError(f"{flag} gives {quote(key)} twice")
+        found[key.strip()] = value.strip()
+    return found
+
+
+def exact_amount(flag: str, text: str) -> Number:
+    try:
+        value = Decimal(text)
+    except InvalidOperation:
+        raise InputError(f"{flag} {quote(text)} is not a number; write it like 1250.5") from None
+    if why := amount_fault(value):
+        raise InputError(f"{flag} {quote(text)} {why}")
+    return to_number(to_fraction(value))
+
+
+def formulation_options(items: Iterable[str] | None) -> dict[str, Any]:
+    from gbpmodels.formats.yaml_text import parse_scalar
+
+    return {key: parse_scalar(value) for key, value in pairs("--option", items).items()}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read an instance that comes as tables."""
+
+    habitats: Annotated[
+        Path | None, Option(metavar="FILE", help="A table of species and their patches.")
+    ] = None
+    patches: Annotated[
+        Path | None, Option(metavar="FILE", help="A table of patches and their coordinates.")
+    ] = None
+    column: ColumnMap = None
+    decimal: DecimalMark = None
+    encoding: Encoding = None
+
+    def files(self, path: Path | None) -> list[Path | None]:
+        return [path, self.habitats, self.patches]
+
+    def load(self, path: Path | None) -> "tuple[Instance, str]":
+        """The instance, and what to call it."""
+        from gbpmodels.formats.loading import example, load
+
+        if path is None:
+            if self.habitats or self.patches:
+                raise InputError("--habitats and --patches need a file of crossings to go with")
+            tell("No instance was given, so this is the bundled example, an invented landscape.")
+            return example(), "bundled example"
+        instance = load(
+            path,
+            habitats=self.habitats,
+            patches=self.patches,
+            columns=pairs("--column", self.column),
+            decimal=self.decimal,
+            encoding=self.encoding,
+        )
+        return instance, instance.name or path.name
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What means the same on every backend."""
+
+    solvers: Solvers = None
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="Stop then, with the best found so far.")
+    ] = None
+    gap: Annotated[
+        float, Option(metavar="FRACTION", help="Stop once this close to the bound: 0.01 is 1%.")
+    ] = 0.0
+    threads: Annotated[int, Option(metavar="N", help="Threads for the solver.")] = 1
+    seed: Seed = 0
+
+    def settings(self, **others: Any) -> "Settings":
+        from gbpmodels.solving.settings import Settings
+
+        return Settings(**vars(self), **others)

@@ -1,0 +1,60 @@
+"""gbpmodels inspect"""
+
+from typing import Any
+
+from gbpmodels.cli import flags
+from gbpmodels.cli.command import FOUND, print_json
+
+
+def inspect(
+    *,
+    file: flags.InstanceOrExample = None,
+    formulation: flags.FormulationName = "auto",
+    backend: flags.BackendName = None,
+    solvers: flags.Solvers = None,
+    as_json: flags.Json = False,
+    reading: flags.Reading,
+) -> int:
+    """Describe an instance, and how it would be solved."""
+    from gbpmodels.solving.inspection import inspect_instance
+    from gbpmodels.solving.settings import Settings
+
+    instance, title = reading.load(file)
+    facts = inspect_instance(instance, Settings(formulation, backend, solvers=solvers))
+    if as_json:
+        print_json(facts)
+    else:
+        _print(title, facts)
+    return FOUND
+
+
+def _print(title: str, facts: dict[str, Any]) -> None:
+    from gbpmodels.report.plan_text import presolve_summary
+    from gbpmodels.report.terminal import print_facts, say
+
+    statuses = ", ".join(f"{n:,} {status}" for status, n in facts["crossings_by_status"].items())
+    rate = facts["intersection_rate"]
+    lines = [
+        ("Instance", title),
+        ("Patches", f"{facts['patches']:,}"),
+        ("Crossings", f"{facts['crossings']:,} ({statuses})"),
+        (
+            "Habitats",
+            f"{facts['habitats']:,} (patches in the largest: {facts['largest_habitat']:,})",
+        ),
+        ("Variant", "{costs} costs, {habitats} habitats".format(**facts["variant"])),
+        ("Because", facts["variant_reason"] if facts["feasible"] else "no plan exists"),
+        ("Intersection rate", "-" if rate is None else f"{rate:.2f} habitats per crossing"),
+    ]
+    if route := facts["route"]:
+        method = " on ".join(filter(None, [route["formulation"], route["backend"]]))
+        lines.append(("Route", f"{method} (routes from {route['source']})"))
+    if presolve := facts["presolve"]:
+        lines.append(("Presolve", presolve_summary(**presolve)))
+        if presolve["pieces"]:
+            lines.append(
+                ("Pieces", ", ".join(f"{n:,} for {way}" for way, n in presolve["pieces"].items()))
+            )
+    print_facts(lines)
+    for note in facts["notes"]:
+        say(note)

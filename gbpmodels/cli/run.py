@@ -1,0 +1,47 @@
+"""gbpmodels run"""
+
+from typing import Annotated
+
+from typer import Option
+
+from gbpmodels.cli import flags
+from gbpmodels.cli.command import exit_code
+from gbpmodels.cli.delivery import Delivery
+
+
+def run(
+    *,
+    file: flags.InstanceOrExample = None,
+    formulation: flags.FormulationName = "auto",
+    backend: flags.BackendName = None,
+    limits: flags.Limits,
+    presolve: flags.Presolve = True,
+    option: flags.Options = None,
+    max_cost: Annotated[
+        str | None, Option(metavar="K", help="Only decide whether some plan costs at most K.")
+    ] = None,
+    delivery: Delivery,
+    reading: flags.Reading,
+) -> int:
+    """Find the cheapest crossings that connect every habitat."""
+    from gbpmodels.cli.live import live_bounds
+    from gbpmodels.report.plan_text import print_result, result_view
+    from gbpmodels.solving.pipeline import solve_with
+
+    delivery.check([*reading.files(file), limits.solvers])
+    instance, title = reading.load(file)
+    with live_bounds() as progress:
+        settings = limits.settings(
+            formulation=formulation,
+            backend=backend,
+            presolve=presolve,
+            options=flags.formulation_options(option),
+            max_cost=None if max_cost is None else flags.exact_amount("--max-cost", max_cost),
+            progress=progress,
+        )
+        result = solve_with(instance, settings)
+    found = result.cost is not None
+    delivery.deliver(
+        result_view(instance, title, result), lambda: print_result(instance, title, result), found
+    )
+    return exit_code(found, result.stop_reason)

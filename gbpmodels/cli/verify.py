@@ -1,0 +1,47 @@
+"""gbpmodels verify"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from gbpmodels.cli import flags
+from gbpmodels.cli.command import exit_code, print_json
+
+
+def verify(
+    *,
+    file: flags.InstanceFile,
+    plan: Annotated[Path, Argument(metavar="PLAN", help="A .json, .csv or .xlsx file.")],
+    as_json: flags.Json = False,
+    reading: flags.Reading,
+) -> int:
+    """Check that a plan connects every habitat, at the cost that it states."""
+    from gbpmodels import verification
+    from gbpmodels.errors import counted
+    from gbpmodels.formats.plans import read_plan
+    from gbpmodels.formats.table import TableOptions
+    from gbpmodels.report.terminal import amount, say
+
+    instance, _ = reading.load(file)
+    stored = read_plan(plan, instance, TableOptions({}, reading.decimal, reading.encoding))
+    verdict = verification.verify(instance, stored.crossings)
+    faults = [*stored.faults, *verdict.faults]
+    if stored.stated_cost is not None and float(stored.stated_cost) != float(verdict.cost):
+        faults.append(f"the plan states a cost of {stored.stated_cost}, but costs {verdict.cost}")
+    if as_json:
+        connected = list(verdict.connected)
+        print_json(
+            {"valid": not faults, "cost": verdict.cost, "connected": connected, "faults": faults}
+        )
+    elif faults:
+        say("The plan is not valid:", "bold red")
+        for fault in faults:
+            say(f"  {fault}")
+    else:
+        size = counted(len(stored.crossings), "crossing")
+        say(
+            f"The plan is valid: every habitat is connected, by {size} for {amount(verdict.cost)}.",
+            "green",
+        )
+    return exit_code(not faults)

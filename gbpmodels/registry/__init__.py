@@ -1,0 +1,1 @@
+"""solvers.yaml: which formulation and backend each variant takes, and where they come from."""

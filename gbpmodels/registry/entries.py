@@ -1,0 +1,161 @@
+"""The entries of a registry, and the loading of the code that they name."""
+
+import importlib
+import importlib.util
+import inspect
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gbpmodels.backends.base import Availability, Backend, OptionError
+from gbpmodels.errors import (
+    BackendUnavailableError,
+    GbpError,
+    InputError,
+    SolverError,
+    quote,
+    unknown,
+)
+from gbpmodels.formulations.base import Algorithm, Formulation, Method
+
+if TYPE_CHECKING:
+    from gbpmodels.backends.search import Search
+
+
+@dataclass(frozen=True)
+class Route:
+    """A piece with more than `large_above` habitats takes `large_formulation`, if there is one."""
+
+    formulation: str
+    backends: tuple[str, ...]
+    source: str
+    large_above: int = 0
+    large_formulation: str | None = None
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`refusal` says why the entry's code must not run, if it must not."""
+
+    name: str
+    source: str
+    folder: Path
+    plugin: str = ""
+    options: Mapping[str, Any] = field(default_factory=dict)
+    refusal: str = ""
+
+    def _load(self, section: str) -> Any:
+        place = f"{self.source}, {section}.{self.name}.plugin"
+        location, _, attribute = self.plugin.rpartition(":")
+        if not location:
+            raise InputError(f"{place}: {quote(self.plugin)} should be module:NAME or file.py:NAME")
+        try:
+            if location.endswith(".py"):
+                file = (self.folder / location).resolve()
+                module = _import_file(file, file.stat().st_mtime_ns)
+            else:
+                module = importlib.import_module(location)
+        except Exception as error:
+            raise InputError(f"{place}: cannot load {location}: {error}") from error
+        if not hasattr(module, attribute):
+            names = [name for name in vars(module) if not name.startswith("_")]
+            raise InputError(f"{place}: {unknown('name', attribute, names)}")
+        return getattr(module, attribute)
+
+
+@dataclass(frozen=True)
+class FormulationEntry(Entry):
+    @cached_property
+    def method(self) -> Method:
+        if self.refusal:
+            raise InputError(self.refusal)
+        method = self._load("formulations")
+        if not isinstance(method, Formulation | Algorithm):
+            raise InputError(
+                f"{self.source}, formulations.{self.name}.plugin: {quote(self.plugin)} is "
+                "neither a gbpmodels.Formulation nor a gbpmodels.Algorithm"
+            )
+        return method
+
+    def checked_options(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
+        method = self.method
+        functions = [method.run] if isinstance(method, Algorithm) else [method.state, method.check]
+        defaults = {
+            k: v for function in functions if function for k, v in _keywords(function).items()
+        }
+        in_file = f"{self.source}, formulations.{self.name}.options"
+        for place, options in ((in_file, self.options), (f"formulation {self.name}", overrides)):
+            for key, value in options.items():
+                if key not in defaults:
+                    advice = "" if defaults else "; it has none"
+                    raise InputError(f"{place}: {unknown('option', key, defaults)}{advice}")
+                kind = type(defaults[key])
+                if kind in (bool, int) and type(value) is not kind:
+                    wanted = "true or false" if kind is bool else "a whole number"
+                    raise InputError(f"{place}: {key} should be {wanted}, not {quote(value)}")
+        return {**self.options, **overrides}
+
+
+@dataclass(frozen=True)
+class BackendEntry(Entry):
+    pyomo: str = ""
+    executable: str | None = None
+    tolerance: float | None = None
+
+    @cached_property
+    def backend(self) -> Backend:
+        if self.refusal:
+            raise BackendUnavailableError(self.refusal)
+        if self.pyomo:
+            from gbpmodels.backends.pyomo_solver import PyomoSolver
+
+            return PyomoSolver(self.pyomo, self.executable, self.tolerance)
+        try:
+            backend: Backend = self._load("backends")()
+        except InputError as error:
+            if not isinstance(error.__cause__, ImportError):
+                raise
+            raise BackendUnavailableError(f"pip install {error.__cause__.name}") from error
+        return backend
+
+    def run(self, search: "Search") -> None:
+        try:
+            self.backend.run(search, self.options)
+        except OptionError as error:
+            raise InputError(f"{self.source}, backends.{self.name}.options: {error}") from error
+        except GbpError:
+            raise
+        except Exception as error:
+            raise SolverError(f"{self.name} failed: {type(error).__name__}: {error}") from error
+
+    @cached_property
+    def availability(self) -> Availability:
+        try:
+            return self.backend.availability()
+        except BackendUnavailableError as error:
+            return Availability(False, detail=str(error))
+
+
+def call_with_options(function: Callable[..., Any], options: Mapping[str, Any], *args: Any) -> Any:
+    wanted = _keywords(function)
+    return function(*args, **{key: value for key, value in options.items() if key in wanted})
+
+
+@cache
+def _keywords(function: Callable[..., Any]) -> dict[str, Any]:
+    parameters = inspect.signature(function).parameters.values()
+    return {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
+
+
+@cache
+def _import_file(file: Path, modified: int) -> Any:
+    name = f"_gbpmodels_plugin_{abs(hash((file, modified)))}"
+    specification = importlib.util.spec_from_file_location(name, file)
+    if specification is None or specification.loader is None:
+        raise ImportError(f"{file} is not a Python file")
+    module = sys.modules[name] = importlib.util.module_from_spec(specification)
+    specification.loader.exec_module(module)
+    return module

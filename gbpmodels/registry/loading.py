@@ -1,0 +1,175 @@
+"""Find the solvers.yaml files in force, and lay them over the defaults."""
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+from gbpmodels.errors import InputError, raise_faults, unknown
+from gbpmodels.formats.json_text import check_version
+from gbpmodels.formats.reading import StrPath
+from gbpmodels.formats.yaml_text import read_yaml
+from gbpmodels.registry.entries import BackendEntry, Entry, FormulationEntry, Route
+
+SOLVERS_VERSION = 1
+ENVIRONMENT_VARIABLE = "GBPMODELS_SOLVERS"
+DEFAULTS = "defaults"
+
+EntryType = TypeVar("EntryType", bound=Entry)
+
+
+@dataclass(frozen=True)
+class Registry:
+    routes: Mapping[tuple[str, str], Route]
+    formulations: Mapping[str, FormulationEntry]
+    backends: Mapping[str, BackendEntry]
+    files: tuple[str, ...] = ()
+
+    def formulation(self, name: str) -> FormulationEntry:
+        if name not in self.formulations:
+            raise InputError(unknown("formulation", name, [*self.formulations, "auto"]))
+        return self.formulations[name]
+
+    def backend(self, name: str) -> BackendEntry:
+        if name not in self.backends:
+            raise InputError(unknown("backend", name, self.backends))
+        return self.backends[name]
+
+
+def load_registry(solvers: StrPath | None = None) -> Registry:
+    """The defaults, then ./solvers.yaml, the environment's file and `solvers`; the last wins."""
+    asked = [Path(path) for path in (os.environ.get(ENVIRONMENT_VARIABLE), solvers) if path]
+    found = Path("solvers.yaml")
+    layers = [(path, True) for path in asked]
+    if found.is_file() and found.resolve() not in (p.resolve() for p in [*asked, _defaults_file()]):
+        layers.insert(0, (found, False))
+    return _layered(tuple((path, trusted, _fingerprint(path)) for path, trusted in layers))
+
+
+def _fingerprint(path: Path) -> object:
+    return (path.resolve(), path.stat().st_mtime_ns, path.stat().st_size) if path.exists() else None
+
+
+@cache
+def _defaults_file() -> Path:
+    package = Path(__file__).resolve().parents[1]
+    # The wheel carries the file inside the package; a checkout has it at the top.
+    shipped = package / "solvers.yaml"
+    return shipped if shipped.exists() else package.parent / "solvers.yaml"
+
+
+@lru_cache(maxsize=16)
+def _layered(layers: tuple[tuple[Path, bool, object], ...]) -> Registry:
+    if not layers:
+        path = _defaults_file()
+        return _overlaid(Registry({}, {}, {}), read_yaml(path), DEFAULTS, path.parent, True)
+    # Imported here because pydantic is slow to load, and most runs have no file to check.
+    from gbpmodels.formats.schema import validated
+    from gbpmodels.registry.schema import SolversFile
+
+    path, trusted, _ = layers[-1]
+    document = read_yaml(path)
+    check_version(document, SOLVERS_VERSION, str(path))
+    changes = validated(SolversFile, document, path).model_dump(exclude_unset=True)
+    registry = _overlaid(_layered(layers[:-1]), changes, str(path), path.resolve().parent, trusted)
+    raise_faults([f"{path}, {fault}" for fault in _faults(registry)])
+    return registry
+
+
+def _overlaid(
+    base: Registry, changes: Mapping[str, Any], source: str, folder: Path, trusted: bool
+) -> Registry:
+    routes = dict(base.routes)
+    for costs, by_shape in changes.get("routes", {}).items():
+        for shape, change in by_shape.items():
+            routes[costs, shape] = _route(routes.get((costs, shape)), change, source)
+
+    def entries(kind: type[EntryType], old: Mapping[str, EntryType], key: str) -> dict[str, Any]:
+        new = dict(old)
+        for name, change in changes.get(key, {}).items():
+            blank = kind(name, source, folder)
+            new[name] = _entry(old.get(name), blank, change, trusted)
+        return new
+
+    return Registry(
+        routes,
+        entries(FormulationEntry, base.formulations, "formulations"),
+        entries(BackendEntry, base.backends, "backends"),
+        (*base.files, source),
+    )
+
+
+def _route(old: Route | None, change: Mapping[str, Any], source: str) -> Route:
+    route = old or Route("", (), source)
+    # Whoever names a formulation means it for large pieces too, unless they say otherwise.
+    if "formulation" in change or change.get("large", {}) is None:
+        route = replace(route, large_formulation=None)
+    if large := change.get("large"):
+        route = replace(
+            route,
+            large_above=large.get("above", route.large_above),
+            large_formulation=large.get("formulation", old and old.large_formulation) or "",
+        )
+    return replace(
+        route,
+        formulation=change.get("formulation", route.formulation),
+        backends=tuple(change.get("backends", route.backends)),
+        source=source,
+    )
+
+
+def _entry(
+    old: EntryType | None, blank: EntryType, change: Mapping[str, Any], trusted: bool
+) -> EntryType:
+    same_code = old is not None and all(
+        change[key] == getattr(old, key) for key in ("plugin", "pyomo") if key in change
+    )
+    entry = old if old is not None and same_code else blank
+    options = {**entry.options, **change.get("options", {})}
+    entry = replace(entry, **{**change, "options": options, "source": blank.source})
+    if not trusted and _runs_foreign_code(change):
+        return replace(
+            entry,
+            refusal=f"{entry.name} would run code named by a solvers.yaml that was merely found "
+            "in this folder; if you trust it, pass --solvers solvers.yaml",
+        )
+    return entry
+
+
+def _runs_foreign_code(change: Mapping[str, Any]) -> bool:
+    defaults = _layered(())
+    built_in = {e.plugin for e in (*defaults.formulations.values(), *defaults.backends.values())}
+    if "executable" in change or ("plugin" in change and change["plugin"] not in built_in):
+        return True
+    if "pyomo" not in change:
+        return False
+    from pyomo.environ import SolverFactory
+
+    # Pyomo takes a name that it does not know for a program to start.
+    return change["pyomo"] not in SolverFactory
+
+
+def _faults(registry: Registry) -> Iterator[str]:
+    for name, formulation in registry.formulations.items():
+        if name == "auto":
+            yield 'formulations: "auto" is reserved; choose another name'
+        elif not formulation.plugin:
+            known = [other for other, entry in registry.formulations.items() if entry.plugin]
+            yield f"formulations: {unknown('formulation', name, known)} (a new one needs `plugin`)"
+    for name, backend in registry.backends.items():
+        if backend.plugin and backend.pyomo:
+            yield f"backends.{name}: give `plugin` or `pyomo`, not both"
+        elif not backend.plugin and not backend.pyomo:
+            known = [other for other, e in registry.backends.items() if e.plugin or e.pyomo]
+            yield f"backends: {unknown('backend', name, known)} (a new one needs `pyomo`)"
+    for (costs, shape), route in registry.routes.items():
+        place = f"routes.{costs}.{shape}"
+        named = {"formulation": route.formulation, "large.formulation": route.large_formulation}
+        for key, choice in named.items():
+            if choice is not None and choice not in registry.formulations:
+                yield f"{place}.{key}: {unknown('formulation', choice, registry.formulations)}"
+        for name in route.backends:
+            if name not in registry.backends:
+                yield f"{place}.backends: {unknown('backend', name, registry.backends)}"

@@ -1,0 +1,123 @@
+"""A plan on the terminal."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from gbpmodels.errors import counted, listing
+from gbpmodels.formats.delimited import cell_text
+from gbpmodels.instance import Instance
+from gbpmodels.report.plan_view import PlanView, users_of
+from gbpmodels.report.terminal import amount, percent, print_facts, print_table, say, status_text
+from gbpmodels.result import Result, Statistics
+
+MOST_ROWS_SHOWN = 200
+MOST_OWN_COLUMNS = 3
+
+STOP_REASONS = {
+    "proved": "",
+    "presolve": "",
+    "heuristic": "this method gives no proof",
+    "gap": "within the gap asked for",
+    "max_cost": "stopped once --max-cost was decided",
+    "precision": "the solver could not close the gap",
+    "time_limit": "stopped at the time limit",
+    "interrupted": "interrupted",
+}
+
+
+def sizes(instance: Instance) -> str:
+    return (
+        f"{counted(len(instance.patches), 'patch', 'patches')}, "
+        f"{counted(len(instance.crossings), 'crossing')}, "
+        f"{counted(len(instance.habitats), 'habitat')}"
+    )
+
+
+def presolve_summary(forced: int, undecided: int, pieces: Mapping[str, int]) -> str:
+    left = (
+        f"{undecided:,} left in {counted(sum(pieces.values()), 'piece')}"
+        if pieces
+        else "nothing left"
+    )
+    return f"{counted(forced, 'crossing')} forced, {left}"
+
+
+def print_result(instance: Instance, title: str, result: Result) -> None:
+    statistics, variant = result.statistics, result.variant
+    status = status_text(result.status)
+    if reason := STOP_REASONS[result.stop_reason]:
+        status.append(f" ({reason})", "not bold default")
+    facts: list[tuple[str, object]] = [
+        ("Instance", f"{title}: {sizes(instance)}"),
+        ("Variant", f"{variant.costs} costs, {variant.habitats} habitats"),
+        *_work(result, statistics),
+        ("Status", status),
+    ]
+    if result.cost is not None:
+        facts.append(
+            ("Cost", f"{amount(result.cost)}, for {counted(len(result.crossings), 'crossing')}")
+        )
+    if result.bound is not None:
+        gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
+        facts.append(("Bound", amount(result.bound) + gap))
+    facts.append(("Time", f"{statistics.seconds['total']:.2f} s"))
+    if result.indices:
+        print_crossings(instance, result.indices, "Crossings to build")
+        say("")
+    print_facts(facts)
+    for note in result.notes:
+        say(note)
+
+
+def _work(result: Result, statistics: Statistics) -> list[tuple[str, object]]:
+    facts: list[tuple[str, object]] = []
+    if statistics.forced or sum(statistics.pieces.values()) > 1:
+        summary = presolve_summary(statistics.forced, statistics.undecided, statistics.pieces)
+        facts.append(("Presolve", summary))
+    if statistics.pieces:
+        facts.append(("Solved by", listing(reversed(list(statistics.pieces)))))
+    elif statistics.variables:
+        facts.append(("Solved by", f"{result.formulation} on {result.backend}"))
+    if statistics.variables:
+        size = f"{counted(statistics.variables, 'variable')}, {counted(statistics.rows, 'row')}"
+        added = f"{statistics.rows_added:,} added in {counted(statistics.rounds, 'round')}"
+        facts.append(("Model", f"{size}; {added}"))
+    return facts
+
+
+def print_crossings(instance: Instance, indices: Sequence[int], title: str) -> None:
+    shown = {e: instance.crossings[e] for e in indices[:MOST_ROWS_SHOWN]}
+    users = users_of(instance, indices)
+    with_ids = any(crossing.id is not None for crossing in shown.values())
+    own = list(dict.fromkeys(key for c in shown.values() for key in c.attributes))[
+        :MOST_OWN_COLUMNS
+    ]
+    rows: list[list[Any]] = [
+        [crossing.label] * with_ids
+        + [crossing.source, crossing.target, amount(crossing.cost)]
+        + [cell_text(crossing.attributes.get(key))[:40] for key in own]
+        + [listing(users[e], 2) if len(users[e]) <= 2 else f"{len(users[e])} species"]
+        for e, crossing in shown.items()
+    ]
+    print_table(
+        ["id"] * with_ids + ["from", "to", ">cost", *(f" {key}" for key in own), "used by"],
+        rows,
+        title,
+    )
+    if len(indices) > len(shown):
+        say(f"... and {len(indices) - len(shown):,} more; -o plan.csv or --json lists them all")
+
+
+def status_words(status: str, stop_reason: str) -> str:
+    return status + (f" ({STOP_REASONS[stop_reason]})" if STOP_REASONS[stop_reason] else "")
+
+
+def result_view(instance: Instance, title: str, result: Result) -> PlanView:
+    facts = [
+        ("Crossings to build", f"{len(result.indices):,}"),
+        ("Cost", amount(result.cost)),
+        ("Status", status_words(result.status, result.stop_reason)),
+    ]
+    if result.status != "optimal":
+        facts.append(("No plan costs less than", amount(result.bound)))
+    return PlanView(instance, title, result.indices, result.to_dict(), facts)

@@ -1,0 +1,79 @@
+"""Rich output in which a user's text is never taken for markup or for a control sequence."""
+
+import os
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+_PIPE_WIDTH = 240
+_STATUS_STYLES = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "failed": "red"}
+
+
+def console(errors: bool = False) -> Console:
+    stream = sys.stderr if errors else sys.stdout
+    # In a pipe, a row stays on one line for whoever greps it.
+    width = None if stream.isatty() or "COLUMNS" in os.environ else _PIPE_WIDTH
+    return Console(stderr=errors, markup=False, emoji=False, highlight=False, width=width)
+
+
+def text(value: object, style: str = "") -> Text:
+    if isinstance(value, Text):
+        return value
+    shown = _CONTROL.sub(lambda match: ascii(match.group())[1:-1], str(value))
+    # Escaped here and not by the stream, so that the columns are measured as they will appear.
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return Text(shown.encode(encoding, "backslashreplace").decode(encoding), style)
+
+
+def say(message: object, style: str = "", errors: bool = False) -> None:
+    console(errors).print(text(message, style), soft_wrap=True)
+
+
+def status_text(status: str) -> Text:
+    return text(status, _STATUS_STYLES.get(status, "dim"))
+
+
+def amount(value: float | Decimal | None) -> str:
+    """A cost in full, with neither an exponent nor separators, so that it can be pasted."""
+    return "-" if value is None else format(Decimal(str(value)), "f")
+
+
+def percent(fraction: float | None) -> str:
+    if fraction is None:
+        return "-"
+    return "<0.01%" if 0 < fraction < 1e-4 else f"{fraction:.2%}" if fraction else "0%"
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:
+    """A header that starts with ">" marks a column of numbers."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=0)
+    for name in header:
+        numeric = name.startswith(">")
+        table.add_column(
+            text(name.removeprefix(">")), justify="right" if numeric else "left", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*map(text, row))
+    out = console()
+    table.padding = (0, 1, 0, 0)
+    if out.measure(table, options=out.options.update_width(10_000)).maximum > out.width:
+        table.padding = 0
+    if title:
+        say(title, "bold")
+    out.print(table)
+
+
+def print_facts(facts: Iterable[tuple[str, object]]) -> None:
+    grid = Table.grid(padding=(0, 2))
+    grid.add_column(style="bold", no_wrap=True)
+    grid.add_column(overflow="fold")
+    for name, value in facts:
+        grid.add_row(text(name), text(value))
+    console().print(grid)

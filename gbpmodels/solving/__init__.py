@@ -1,0 +1,1 @@
+"""The one way through: check, reduce, split, route, solve, verify."""

@@ -1,0 +1,83 @@
+"""Write a self-contained model for another solver."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pyomo.core as pyo
+import pyomo.repn.plugins
+from pyomo.common.log import LoggingIntercept
+
+from gbpmodels.clock import Clock
+from gbpmodels.errors import NotApplicableError, notices
+from gbpmodels.exact import to_number
+from gbpmodels.formats.reading import StrPath, suffix_of
+from gbpmodels.formats.writing import replacing
+from gbpmodels.formulations.base import Formulation, Statement
+from gbpmodels.instance import Instance
+from gbpmodels.presolve.reductions import reduce
+from gbpmodels.problem import Problem, plain_problem, priced
+from gbpmodels.solving.extended import whole_model
+from gbpmodels.solving.ilp import build
+from gbpmodels.solving.routing import Choice, Router
+from gbpmodels.solving.settings import Settings
+from gbpmodels.variant import classify
+from gbpmodels.verification import require_feasible
+
+_SAFE_COSTS = (1e-5, 1e9)
+_INSTEAD = "export flow, cut-full or, for trees and cycles, packing"
+
+
+def export_model(
+    instance: Instance, paths: Sequence[StrPath], settings: Settings, scaled: bool
+) -> str:
+    """Write LP or MPS files, and say what they hold. Names come from numbers, never from users."""
+    require_feasible(instance)
+    problem = plain_problem(instance)
+    variant = classify(problem)
+    name = settings.formulation
+    if name == "auto":
+        name = "flow" if variant.habitats == "general" else "packing"
+    router = Router(settings, variant, problem)
+    choice = router.without_backend(name, variant.habitats)
+    if not isinstance(choice.method, Formulation):
+        raise NotApplicableError(f"{name} has no model to write; {_INSTEAD}")
+    if choice.plain:
+        statement, model = _plain_model(problem, choice, router, scaled)
+    else:
+        model, scaled = whole_model(instance, choice, router, Clock()), False
+        statement = model.gbpmodels_origin.statement
+    if statement.separator is not None:
+        raise NotApplicableError(
+            f"{name} adds rows while it solves, so its file would give a wrong optimum; {_INSTEAD}"
+        )
+    pyomo.repn.plugins.load()
+    for path in paths:
+        kind = suffix_of(path)[1:]
+        # GLPK and CBC cannot read the section that states the sense, and minimising is the default.
+        options = {"skip_objective_sense": True} if kind == "mps" else {}
+        with replacing(path) as draft, LoggingIntercept(module="pyomo"):
+            model.write(str(draft), kind, io_options={"symbolic_solver_labels": True, **options})
+    meaning = "built" if statement.coding is None else "left out"
+    unit = f" Multiply its optimum by {to_number(problem.unit)}." if scaled else ""
+    return (
+        f"the {name} model, with {model.nvariables():,} variables and {model.nconstraints():,} "
+        f"rows. x(e) is 1 if crossing e of the instance, counted from 0, is {meaning}.{unit}"
+    )
+
+
+def _plain_model(
+    problem: Problem, choice: Choice, router: Router, scaled: bool
+) -> tuple[Statement, Any]:
+    forced, rest = reduce(problem, Clock()) if router.settings.presolve else (set(), problem)
+    router.check(choice, [rest])
+    paid = problem.cost_of(forced)
+    if not scaled:
+        rest = priced(rest)
+        if any(
+            cost and not _SAFE_COSTS[0] <= cost <= _SAFE_COSTS[1] for cost in rest.costs.values()
+        ):
+            notices.warning("solvers may misjudge costs this small or large; --scaled avoids that")
+    statement, model = build(choice, rest, Clock())
+    (objective,) = model.component_data_objects(pyo.Objective, active=True)
+    objective.expr += paid if scaled else float(paid * problem.unit)
+    return statement, model

@@ -1,0 +1,55 @@
+"""What an instance is, and what `solve` would do with it."""
+
+from collections import Counter
+from typing import Any
+
+from gbpmodels.clock import Clock
+from gbpmodels.instance import Instance
+from gbpmodels.instance_checks import STATUSES
+from gbpmodels.problem import plain_problem, whole_problem
+from gbpmodels.solving.pipeline import statistics_of
+from gbpmodels.solving.plain import prepare
+from gbpmodels.solving.routing import Router
+from gbpmodels.solving.settings import Settings
+from gbpmodels.variant import classify
+from gbpmodels.verification import explain_infeasibility
+
+
+def intersection_rate(instance: Instance) -> float | None:
+    """The paper's lambda: the mean number of habitats on a crossing that lies in any."""
+    uses = [len(holders) for holders in whole_problem(instance).holders.values() if holders]
+    return sum(uses) / len(uses) if uses else None
+
+
+def inspect_instance(instance: Instance, settings: Settings) -> dict[str, Any]:
+    problem = plain_problem(instance)
+    variant = classify(problem)
+    statuses: Counter[str] = Counter(crossing.status for crossing in instance.crossings)
+    obstacles = explain_infeasibility(instance)
+    facts = {
+        "name": instance.name,
+        "patches": len(instance.patches),
+        "crossings": len(instance.crossings),
+        "crossings_by_status": {status: statuses[status] for status in STATUSES},
+        "habitats": len(instance.habitats),
+        "largest_habitat": max((len(habitat.patches) for habitat in instance.habitats), default=0),
+        "variant": variant.to_dict(),
+        "variant_reason": variant.reason,
+        "intersection_rate": intersection_rate(instance),
+        "feasible": not obstacles,
+        "notes": obstacles,
+    }
+    if obstacles:
+        return facts | {"route": None, "presolve": None}
+    router = Router(settings, variant, problem)
+    choice = router.choose(variant.habitats, len(problem.habitats))
+    route = {
+        "formulation": choice.formulation,
+        "backend": choice.backend_name,
+        "source": router.registry.routes[variant.costs, variant.habitats].source,
+    }
+    if not choice.plain:
+        return facts | {"route": route, "presolve": None}
+    left = statistics_of(prepare(problem, router, Clock()), instance)
+    presolve = {"forced": left.forced, "undecided": left.undecided, "pieces": left.pieces}
+    return facts | {"route": route, "presolve": presolve}

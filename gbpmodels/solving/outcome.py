@@ -1,0 +1,77 @@
+"""From what a search found to a Result, by way of an independent check."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
+
+from gbpmodels.clock import Clock
+from gbpmodels.errors import SolverError
+from gbpmodels.exact import Number, to_fraction, to_number
+from gbpmodels.instance import Instance
+from gbpmodels.result import Result, StopReason
+from gbpmodels.verification import verify
+
+IMPRECISE = (
+    "No proof is claimed: the costs span too wide a range for the solver's tolerances, or a limit "
+    "of its own stopped it. The bound is true. Costs with at most nine significant digits help."
+)
+
+
+def stopped_by(clock: Clock) -> StopReason:
+    """Why a search that reached none of its goals ended."""
+    return "interrupted" if clock.interrupted else "time_limit" if clock.expired else "precision"
+
+
+def timed(result: Result, clock: Clock) -> Result:
+    return replace(result, statistics=replace(result.statistics, seconds=clock.seconds()))
+
+
+def with_plan(
+    blank: Result,
+    instance: Instance,
+    built: Iterable[int],
+    bound: Fraction | None,
+    clock: Clock,
+    objective: Fraction | None = None,
+) -> Result:
+    """Fill in a result. The cost is recomputed, and "optimal" follows from the bound alone."""
+    with clock.phase("verify"):
+        indices = tuple(sorted(e for e in built if instance.crossings[e].status != "existing"))
+        crossings = tuple(instance.crossings[e] for e in indices)
+        verdict = verify(instance, crossings)
+    if not verdict.valid:
+        raise SolverError(
+            f"{blank.formulation} gave a plan that fails the check: {verdict.faults[0]}"
+        )
+    value = to_fraction(verdict.cost) if objective is None else objective
+    reason = blank.stop_reason
+    if bound == value and reason not in ("presolve", "interrupted"):
+        reason = "proved"
+    return replace(
+        blank,
+        status="optimal" if bound == value else "feasible",
+        stop_reason=reason,
+        cost=verdict.cost,
+        bound=None if bound is None else to_number(bound),
+        crossings=crossings,
+        indices=indices,
+        objective=None if objective is None else to_number(objective),
+        notes=blank.notes + (IMPRECISE,) * (reason == "precision"),
+    )
+
+
+def within(result: Result, max_cost: Number | None) -> Result:
+    """Answer the paper's question: is there a plan that costs at most this much?"""
+    if max_cost is None or result.status == "infeasible":
+        return result
+    limit = to_fraction(max_cost)
+    if result.cost is not None and to_fraction(result.cost) <= limit:
+        return replace(result, notes=(*result.notes, f"Yes: a plan costs at most {max_cost}."))
+    no_plan = replace(result, status="unknown", cost=None, crossings=(), indices=())
+    if result.bound is not None and to_fraction(result.bound) > limit:
+        note = f"No: every plan costs at least {result.bound}, which is more than {max_cost}."
+        reason: StopReason = "interrupted" if result.stop_reason == "interrupted" else "max_cost"
+        return replace(no_plan, status="infeasible", stop_reason=reason, notes=(note,))
+    best = "" if result.cost is None else f"; the best found costs {result.cost}"
+    note = f"Undecided: no plan for at most {max_cost} was found or ruled out{best}."
+    return replace(no_plan, notes=(*result.notes, note))

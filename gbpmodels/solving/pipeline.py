@@ -1,0 +1,156 @@
+"""`solve`: from an instance to a verified result."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from gbpmodels.algorithms.exchange import ExchangePlan
+from gbpmodels.clock import Clock, deferred_interrupts
+from gbpmodels.errors import InputError, quote
+from gbpmodels.exact import Number
+from gbpmodels.formats.reading import StrPath
+from gbpmodels.formulations.base import Algorithm
+from gbpmodels.graphs import is_connected
+from gbpmodels.instance import Instance
+from gbpmodels.problem import Problem, plain_problem
+from gbpmodels.result import Progress, Result, Statistics, StopReason
+from gbpmodels.solving.ledger import Ledger
+from gbpmodels.solving.outcome import stopped_by, timed, with_plan, within
+from gbpmodels.solving.plain import solve_plain
+from gbpmodels.solving.routing import Choice, Router
+from gbpmodels.solving.settings import Settings
+from gbpmodels.variant import classify
+from gbpmodels.verification import explain_infeasibility
+
+
+def solve(
+    instance: Instance,
+    formulation: str = "auto",
+    backend: str | None = None,
+    *,
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    threads: int = 1,
+    seed: int = 0,
+    presolve: bool = True,
+    max_cost: Number | None = None,
+    options: Mapping[str, Any] | None = None,
+    solvers: StrPath | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Find the cheapest crossings that connect every habitat.
+
+    `time_limit` covers all phases. At the limit, or at Ctrl-C, the best plan so far is returned
+    with its bound. `gap` is a fraction of the whole cost. With `max_cost` the search stops once it
+    is known whether a plan costs at most that. `options` go to the named formulation, and
+    `solvers` names a solvers.yaml.
+    """
+    settings = Settings(
+        formulation or "auto",
+        backend,
+        time_limit=time_limit,
+        gap=gap,
+        threads=threads,
+        seed=seed,
+        presolve=presolve,
+        max_cost=max_cost,
+        options=options or {},
+        solvers=solvers,
+        progress=progress,
+    )
+    return solve_with(instance, settings)
+
+
+def solve_with(instance: Instance, settings: Settings) -> Result:
+    if not isinstance(instance, Instance):
+        raise InputError(f"{quote(instance)} is not an Instance; read a file with gbpmodels.load")
+    with deferred_interrupts():
+        clock = Clock(settings.time_limit)
+        return timed(within(_solve(instance, settings, clock), settings.max_cost), clock)
+
+
+def _solve(instance: Instance, settings: Settings, clock: Clock) -> Result:
+    with clock.phase("check"):
+        problem = plain_problem(instance)
+        variant = classify(problem)
+        feasible = all(map(is_connected, problem.habitats))
+    router = Router(settings, variant, problem)
+    if not feasible:
+        if settings.formulation != "auto":
+            router.registry.formulation(settings.formulation)
+        notes = tuple(explain_infeasibility(instance))
+        return Result("infeasible", "proved", variant, settings.formulation, None, notes=notes)
+    choice = router.choose(variant.habitats, len(problem.habitats))
+    if not choice.plain:
+        from gbpmodels.solving.extended import solve_formulation
+
+        return solve_formulation(instance, choice, router, clock)
+    ledger = solve_plain(problem, router, clock)
+    choice = ledger.pieces[-1].choice if ledger.pieces else choice
+    blank = Result(
+        "unknown",
+        _stop_reason(ledger, clock),
+        variant,
+        choice.formulation,
+        choice.backend_name,
+        notes=_notes(ledger, choice, settings),
+        statistics=statistics_of(ledger, instance),
+    )
+    plan = _without_idle_free_crossings(problem, ledger.plan)
+    return with_plan(blank, instance, plan, ledger.bound * ledger.unit, clock)
+
+
+def _stop_reason(ledger: Ledger, clock: Clock) -> StopReason:
+    if clock.interrupted:
+        return "interrupted"
+    if not ledger.pieces:
+        return "presolve"
+    if ledger.max_cost_decided:
+        return "max_cost"
+    if ledger.gap_reached and ledger.settings.max_cost is None:
+        return "gap"
+    methods = [piece.choice.method for piece in ledger.pieces if piece.bound < piece.cost]
+    if not clock.expired and all(isinstance(method, Algorithm) for method in methods):
+        return "heuristic"
+    return stopped_by(clock)
+
+
+def _notes(ledger: Ledger, choice: Choice, settings: Settings) -> tuple[str, ...]:
+    notes = []
+    if not ledger.pieces:
+        cause = (
+            "Presolve decided every crossing" if ledger.forced else "No habitat needs a crossing"
+        )
+        notes.append(f"{cause}; nothing was left for {choice.label} to solve.")
+    if settings.backend is not None and choice.backend is None:
+        notes.append(f"{choice.formulation} needs no solver, so {settings.backend} was not used.")
+    return tuple(notes)
+
+
+def statistics_of(ledger: Ledger, instance: Instance) -> Statistics:
+    pieces: Counter[str] = Counter()
+    for piece in ledger.pieces:
+        pieces[piece.choice.label] += piece.parts
+    return Statistics(
+        variables=ledger.variables,
+        rows=ledger.rows,
+        rounds=ledger.rounds,
+        rows_added=ledger.rows_added,
+        forced=sum(instance.crossings[e].status == "candidate" for e in ledger.forced),
+        undecided=sum(len(piece.problem.costs) for piece in ledger.pieces),
+        pieces=dict(pieces),
+    )
+
+
+def _without_idle_free_crossings(problem: Problem, built: set[int]) -> set[int]:
+    """A candidate that costs nothing is still something to build, so list only needed ones."""
+    crossings = problem.instance.crossings
+    free = [e for e, cost in problem.costs.items() if cost == 0]
+    idle = [e for e in free if e in built and crossings[e].status == "candidate"]
+    if not idle:
+        return built
+    built = built.union(e for e in free if crossings[e].status == "existing")
+    plan = ExchangePlan(problem, built)
+    for e in idle:
+        plan.remove_if_spare(e)
+    return plan.built

@@ -1,0 +1,136 @@
+"""Solve the plain problem: reduce it, split it, route the pieces, and solve each."""
+
+from collections.abc import Collection
+from contextlib import suppress
+
+from gbpmodels.algorithms.heuristic import greedy_plan, guided_plan, improved, local_search
+from gbpmodels.algorithms.spanning import shared_cost_bound
+from gbpmodels.clock import Clock, OutOfTime
+from gbpmodels.errors import GbpError, SolverError
+from gbpmodels.formulations.base import Algorithm
+from gbpmodels.presolve.pieces import joined, split
+from gbpmodels.presolve.reductions import reduce
+from gbpmodels.problem import Problem
+from gbpmodels.registry.entries import call_with_options
+from gbpmodels.solving.ledger import Ledger, Piece
+from gbpmodels.solving.routing import Choice, Router
+from gbpmodels.variant import shape_of
+
+# A model costs more to set up than a tiny piece costs to solve, so pieces share one up to this
+# many crossings. Much beyond it, one hard piece would make the solver branch over all the others.
+BATCH_CROSSINGS = 600
+# From this many (habitat, crossing) pairs on, local search is cheap beside the ILP that it starts.
+WORTH_A_GOOD_START = 10_000
+# What the heuristic may take, past the limit, to improve the plans of unfinished pieces.
+GRACE_SECONDS = 0.2
+
+
+def prepare(problem: Problem, router: Router, clock: Clock) -> Ledger:
+    """Presolve and route, but solve nothing yet."""
+    settings = router.settings
+    whole = router.choose(router.variant.habitats, len(problem.habitats))
+    if not settings.presolve or (isinstance(whole.method, Algorithm) and not whole.method.presolve):
+        router.check(whole, [problem])
+        return Ledger(problem, set(), [Piece(problem, whole)] if problem.habitats else [], settings)
+    with clock.phase("presolve"):
+        forced, rest = reduce(problem, clock)
+        routed: dict[str, tuple[Choice, list[Problem]]] = {}
+        for part in split(rest):
+            choice = router.choose(shape_of(part.habitats), len(part.habitats))
+            choice = choice if choice.plain else whole
+            routed.setdefault(choice.label, (choice, []))[1].append(part)
+        pieces = []
+        for choice, parts in routed.values():
+            if not clock.expired:
+                router.check(choice, parts)
+            pieces += _batches(parts, choice)
+        pieces.sort(key=lambda piece: len(piece.problem.costs))
+    return Ledger(problem, forced, pieces, settings)
+
+
+def solve_plain(
+    problem: Problem, router: Router, clock: Clock, warm: Collection[int] = ()
+) -> Ledger:
+    """`warm` is a plan for a similar problem, to start from."""
+    ledger = prepare(problem, router, clock)
+    modelled = [piece for piece in ledger.pieces if piece.choice.backend is not None]
+    with clock.phase("heuristic"):
+        for piece in modelled:
+            ledger.record_plan(piece, _start(piece.problem, warm, clock))
+    for piece in ledger.pieces:
+        if piece.choice.backend is None:
+            _run_algorithm(piece, ledger, clock)
+    _solve_models(modelled, ledger, clock)
+    with clock.phase("heuristic"):
+        grace = Clock(GRACE_SECONDS)
+        for piece in ledger.pieces:
+            if piece.bound < piece.cost:
+                if _exact(piece.choice) and clock.expired and not grace.expired:
+                    ledger.record_plan(piece, improved(piece.problem, piece.plan, grace))
+                if piece.bound == 0:
+                    ledger.record_bound(piece, shared_cost_bound(piece.problem))
+    return ledger
+
+
+def _exact(choice: Choice) -> bool:
+    return not isinstance(choice.method, Algorithm) or choice.method.exact
+
+
+def _batches(parts: list[Problem], choice: Choice) -> list[Piece]:
+    groups: list[list[Problem]] = []
+    room = 0
+    for part in parts:
+        if len(part.costs) > room:
+            groups.append([])
+            room = BATCH_CROSSINGS
+        groups[-1].append(part)
+        room -= len(part.costs)
+    return [Piece(joined(group), choice, len(group)) for group in groups]
+
+
+def _start(problem: Problem, warm: Collection[int], clock: Clock) -> set[int]:
+    if warm:
+        return guided_plan(problem, {e: float(e in warm) for e in problem.costs}, clock)
+    pairs = sum(len(h.edges) for h in problem.habitats if len(h.edges) > h.size)
+    if pairs >= WORTH_A_GOOD_START and not clock.expired:
+        return local_search(problem, clock)
+    return greedy_plan(problem)
+
+
+def _run_algorithm(piece: Piece, ledger: Ledger, clock: Clock) -> None:
+    method, name = piece.choice.method, piece.choice.formulation
+    assert isinstance(method, Algorithm)
+    with clock.phase("solve"):
+        try:
+            if method.exact:
+                clock.check()
+            plan = set(call_with_options(method.run, piece.choice.options, piece.problem, clock))
+            ledger.record_plan(piece, plan)
+        except OutOfTime:
+            ledger.record_plan(piece, greedy_plan(piece.problem))
+            return
+        except GbpError:
+            raise
+        except Exception as error:
+            raise SolverError(f"{name} failed: {type(error).__name__}: {error}") from error
+        if method.exact:
+            ledger.record_bound(piece, piece.cost)
+
+
+def _solve_models(pieces: list[Piece], ledger: Ledger, clock: Clock) -> None:
+    """Twice over: first no piece may starve the rest, then what time is left goes to open ones."""
+    if not pieces:
+        return
+    # Imported here so that the methods without a solver never load Pyomo.
+    from gbpmodels.solving.ilp import solve_piece
+
+    for first_pass in (True, False):
+        waiting = sum(len(piece.problem.costs) for piece in pieces)
+        for piece in pieces:
+            size = len(piece.problem.costs)
+            share = max(size / waiting, 0.5) if first_pass else 1
+            waiting -= size
+            if not (clock.expired or piece.imprecise or ledger.settled(piece)):
+                with suppress(OutOfTime):
+                    solve_piece(piece, ledger, clock.share(share))
+                piece.attempted = True

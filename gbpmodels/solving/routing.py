@@ -1,0 +1,127 @@
+"""Choose a formulation and a backend for each piece, or say why the user's choice cannot be."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from gbpmodels.errors import BackendUnavailableError, InputError, NotApplicableError, listing
+from gbpmodels.formulations.base import Algorithm, Formulation, Method
+from gbpmodels.presolve.pieces import joined
+from gbpmodels.problem import Problem
+from gbpmodels.registry.entries import BackendEntry, call_with_options
+from gbpmodels.registry.loading import Registry, load_registry
+from gbpmodels.solving.settings import Settings
+from gbpmodels.variant import SHAPES, Shape, Variant
+
+
+@dataclass(frozen=True)
+class Choice:
+    formulation: str
+    method: Method
+    options: Mapping[str, Any]
+    backend: BackendEntry | None
+
+    @property
+    def backend_name(self) -> str | None:
+        return None if self.backend is None else self.backend.name
+
+    @property
+    def label(self) -> str:
+        return self.formulation + ("" if self.backend is None else f" on {self.backend.name}")
+
+    @property
+    def plain(self) -> bool:
+        return isinstance(self.method, Algorithm) or self.method.plain
+
+
+class Router:
+    def __init__(
+        self, settings: Settings, variant: Variant, problem: Problem | None = None
+    ) -> None:
+        self.settings, self.variant, self.problem = settings, variant, problem
+        self.registry: Registry = load_registry(settings.solvers)
+        self._choices: dict[tuple[str, Shape], Choice] = {}
+        if settings.backend is not None:
+            self.registry.backend(settings.backend)
+
+    def choose(self, shape: Shape, habitats: int) -> Choice:
+        """For a piece of this shape, with this many habitats."""
+        name = self.settings.formulation
+        if name == "auto":
+            name = self._routed(shape, habitats)
+        else:
+            shape = self.variant.habitats
+        if (name, shape) not in self._choices:
+            choice = self.without_backend(name, shape)
+            if isinstance(choice.method, Formulation):
+                choice = replace(choice, backend=self.backend(shape))
+            self._choices[name, shape] = choice
+        return self._choices[name, shape]
+
+    def without_backend(self, name: str, shape: Shape) -> Choice:
+        entry = self.registry.formulation(name)
+        if shape not in entry.method.applies_to:
+            takes = listing(entry.method.applies_to)
+            raise self.refusal(name, f"{self.variant.reason}, and it takes {takes} habitats only")
+        return Choice(name, entry.method, entry.checked_options(self.settings.options), None)
+
+    def check(self, choice: Choice, parts: Sequence[Problem]) -> None:
+        """Let the formulation look at all that it is about to be given."""
+        if isinstance(choice.method, Formulation) and choice.method.check is not None:
+            try:
+                call_with_options(choice.method.check, choice.options, joined(parts))
+            except NotApplicableError as error:
+                raise self.refusal(choice.formulation, str(error)) from error
+
+    def refusal(self, name: str, reason: str) -> NotApplicableError:
+        others = [other for other in self._applicable() if other != name]
+        return NotApplicableError(
+            f"{name} does not apply: {reason}. These would work: {listing(others, 12)}"
+        )
+
+    def backend(self, shape: Shape) -> BackendEntry:
+        if self.settings.backend is not None:
+            entry = self.registry.backend(self.settings.backend)
+            if not entry.availability.installed:
+                raise BackendUnavailableError(
+                    f"backend {entry.name} is not available: {entry.availability.detail}"
+                )
+            return entry
+        route = self.registry.routes[self.variant.costs, shape]
+        entries = [self.registry.backend(name) for name in route.backends]
+        for entry in entries:
+            if entry.availability.licensed:
+                return entry
+        reasons = "; ".join(f"{entry.name}: {entry.availability.detail}" for entry in entries)
+        raise BackendUnavailableError(
+            f"no backend of routes.{self.variant.costs}.{shape} in {route.source} is installed "
+            f"and fully licensed ({reasons}); name one with --backend"
+        )
+
+    def _routed(self, shape: Shape, habitats: int) -> str:
+        routes = [
+            self.registry.routes[self.variant.costs, s] for s in SHAPES[SHAPES.index(shape) :]
+        ]
+        route = routes[0]
+        large = route.large_formulation if habitats > route.large_above else None
+        if self.settings.backend is None:
+            return large or route.formulation
+        # A named backend needs an ILP; the routes of the more general shapes also apply.
+        for name in (
+            large or route.formulation,
+            *(wider.formulation for wider in routes[1:]),
+            "cut",
+        ):
+            if isinstance(self.registry.formulation(name).method, Formulation):
+                break
+        return name
+
+    def _applicable(self) -> Iterator[str]:
+        for name, entry in self.registry.formulations.items():
+            with suppress(InputError):
+                if self.variant.habitats in entry.method.applies_to:
+                    check = getattr(entry.method, "check", None)
+                    if check is not None and self.problem is not None:
+                        call_with_options(check, entry.options, self.problem)
+                    yield name

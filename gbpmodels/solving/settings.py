@@ -1,0 +1,51 @@
+"""The settings of a solve, checked once."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from gbpmodels.errors import InputError, quote, raise_faults
+from gbpmodels.exact import Number, amount_fault, plain
+from gbpmodels.formats.reading import StrPath
+from gbpmodels.result import Progress
+
+MOST_THREADS = 1024
+MOST_SEED = 2 * 10**9
+
+
+@dataclass(frozen=True)
+class Settings:
+    formulation: str = "auto"
+    backend: str | None = None
+    time_limit: float | None = None
+    gap: float = 0.0
+    threads: int = 1
+    seed: int = 0
+    presolve: bool = True
+    max_cost: Number | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    solvers: StrPath | None = None
+    progress: Callable[[Progress], None] | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("time_limit", "gap", "threads", "seed", "max_cost"):
+            object.__setattr__(self, name, plain(getattr(self, name)))
+        faults = []
+        if self.time_limit is not None and not _within(self.time_limit, 0, math.inf):
+            faults.append(f"time limit {quote(self.time_limit)} should be 0 or more seconds")
+        if not _within(self.gap, 0, 1) or self.gap == 1:
+            faults.append(f"gap {quote(self.gap)} should be a fraction below 1: 0.01 is 1%")
+        if type(self.threads) is not int or not 1 <= self.threads <= MOST_THREADS:
+            faults.append(f"threads {quote(self.threads)} should be from 1 to {MOST_THREADS}")
+        if type(self.seed) is not int or not 0 <= self.seed <= MOST_SEED:
+            faults.append(f"seed {quote(self.seed)} should be from 0 to {MOST_SEED:,}")
+        if self.max_cost is not None and (why := amount_fault(self.max_cost)):
+            faults.append(f"max cost {quote(self.max_cost)} {why}")
+        raise_faults(faults)
+        if self.options and self.formulation == "auto":
+            raise InputError("options belong to a formulation; name the formulation too")
+
+
+def _within(value: object, low: float, high: float) -> bool:
+    return isinstance(value, int | float) and low <= value <= high

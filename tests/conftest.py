@@ -1,0 +1,25 @@
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+from gbpmodels.cli.app import app
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("GBPMODELS_SOLVERS", raising=False)
+    monkeypatch.delenv("COLUMNS", raising=False)
+
+
+@pytest.fixture
+def cli():
+    """Run a command in this process, and check its exit code."""
+
+    def invoke(*arguments, code=0):
+        result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+        assert result.exit_code == code, result.output
+        return json.loads(result.stdout) if "--json" in arguments and result.stdout else result
+
+    return invoke

@@ -1,0 +1,117 @@
+"""Independent truth for the tests: brute force, random instances and reference data."""
+
+import csv
+import os
+import random
+import shutil
+import subprocess
+import sys
+from fractions import Fraction
+from itertools import combinations
+from pathlib import Path
+
+import pytest
+
+from gbpmodels import Crossing, Habitat, Instance
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+SMALL = DATA / "small"
+EXAMPLES = ROOT / "examples"
+WITH_CBC_AND_GLPK = EXAMPLES / "swap_solvers" / "solvers.yaml"
+BACKENDS = ["highs", "scip", "gurobi"]
+PROGRAM = [sys.executable, "-m", "gbpmodels"]
+
+
+def shared(name):
+    folder = os.environ.get("GBPMODELS_REFERENCE")
+    if not folder or not Path(folder, name).exists():
+        pytest.skip(f"GBPMODELS_REFERENCE does not name a folder with {name}")
+    return Path(folder, name)
+
+
+def need(program):
+    if shutil.which(program) is None:
+        pytest.skip(f"{program} is not installed")
+    return shutil.which(program)
+
+
+def read_rows(path):
+    with Path(path).open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def run_program(*arguments, **options):
+    command = [*PROGRAM, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=150, **options)
+
+
+def exact(number):
+    return Fraction(str(number))
+
+
+def is_connected(patches, crossings):
+    inside = set(patches)
+    links = [{c.source, c.target} for c in crossings if {c.source, c.target} <= inside]
+    reached = {patches[0]}
+    for _ in patches:
+        reached = reached.union(*(link for link in links if link & reached))
+    return reached == inside
+
+
+def all_plans(instance):
+    """Every subset of the candidates, as (positions, cost, crossings there in the end)."""
+    crossings = instance.crossings
+    candidates = [e for e, c in enumerate(crossings) if c.status == "candidate"]
+    existing = [c for c in crossings if c.status == "existing"]
+    costs = [exact(c.cost) for c in crossings]
+    for size in range(len(candidates) + 1):
+        for chosen in combinations(candidates, size):
+            there = existing + [crossings[e] for e in chosen]
+            yield frozenset(chosen), sum(costs[e] for e in chosen), there
+
+
+def valid_plans(instance, also=lambda there: True):
+    return {
+        chosen: cost
+        for chosen, cost, there in all_plans(instance)
+        if all(is_connected(h.patches, there) for h in instance.habitats) and also(there)
+    }
+
+
+def optimum(instance, also=lambda there: True):
+    return min(valid_plans(instance, also).values(), default=None)
+
+
+def random_instance(seed, patches=6, crossings=10, feasible=True):
+    """Small, with ties, zero costs, and parallel, existing and forbidden crossings."""
+    rng = random.Random(seed)
+    prices = rng.choice([[1], [1, 2], [0, 1, 2, 3], [1, 2, 3, 5, 8], [0.1, 0.2, 0.3, 1.5]])
+    pairs = rng.sample(list(combinations(range(patches), 2)), crossings - 1)
+    sites = [
+        Crossing(
+            *rng.sample(pair, 2),
+            rng.choice(prices),
+            rng.choices(["candidate", "existing", "forbidden"], [14, 1, 1])[0],
+            attributes={"road": rng.choice("ABC")},
+        )
+        for pair in [*pairs, rng.choice(pairs)]
+    ]
+    used = sorted({end for pair in pairs for end in pair})
+    usable = [c for c in sites if c.status != "forbidden"]
+    ranges = [rng.sample(used, rng.randint(1, len(used))) for _ in range(rng.randint(2, 7))]
+    habitats = [
+        Habitat(f"h{k}", nodes, rng.choice([0, 1, 1, 2, 2.5]))
+        for k, nodes in enumerate(ranges)
+        if not feasible or is_connected(nodes, usable)
+    ]
+    return Instance(sites, habitats)
+
+
+def dense_instance(patches=34, habitats=45, seed=1):
+    """A complete graph that no backend finishes within the seconds that a test takes."""
+    rng = random.Random(seed)
+    return Instance(
+        [Crossing(u, v) for u, v in combinations(range(patches), 2)],
+        [Habitat(f"h{k}", rng.sample(range(patches), rng.randint(7, 13))) for k in range(habitats)],
+    )

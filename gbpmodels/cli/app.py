@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import gbpmodels
+from gbpmodels.cli.build import build
 from gbpmodels.cli.command import command
 from gbpmodels.cli.compare import compare
 from gbpmodels.cli.convert import convert
@@ -22,7 +23,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for _function in (run, compare, inspect, verify, export, convert, solvers):
+for _function in (run, compare, inspect, verify, export, convert, build, solvers):
     app.command()(command(_function))
 
 

@@ -1,10 +1,10 @@
-"""Live progress on a terminal. In a pipe there is none."""
+"""Live progress on a terminal."""
 
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from gbpmodels.report.terminal import console, percent, text
+from gbpmodels.report.terminal import console, percent, say, text
 from gbpmodels.result import Progress
 
 
@@ -35,3 +35,13 @@ def live_count(title: str) -> Iterator[Callable[[int, int], None]]:
     ) as bar:
         task = bar.add_task(text(title).plain, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+@contextmanager
+def live_steps() -> Iterator[Callable[[str], None]]:
+    """Yields a function that takes the name of each step. A log gets a line for each."""
+    if not sys.stderr.isatty():
+        yield lambda step: say(f"{step} ...", errors=True)
+        return
+    with console(errors=True).status("starting") as status:
+        yield status.update

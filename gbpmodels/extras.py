@@ -1,0 +1,19 @@
+"""Optional dependencies, and the extra that brings each."""
+
+from importlib.util import find_spec
+
+from gbpmodels.errors import InputError
+
+_MODULES = {
+    "plot": ("matplotlib", "jinja2"),
+    "geo": ("shapely", "pyogrio", "pyproj"),
+    "dask": ("distributed",),
+}
+
+
+def require_extra(extra: str, purpose: str) -> None:
+    if not all(map(find_spec, _MODULES[extra])):
+        raise InputError(
+            f"{purpose} needs the extra gbpmodels[{extra}]; "
+            f'in the gbpmodels folder, run: pip install ".[{extra}]"'
+        )

@@ -1,0 +1,1 @@
+"""From roads and species records to an instance. Needs the extra `geo`."""

@@ -1,0 +1,16 @@
+"""`build`, which says what to install where the extra `geo` is missing."""
+
+from typing import Any
+
+from gbpmodels.extras import require_extra
+from gbpmodels.geo.recipe import Files, Recipe
+from gbpmodels.instance import Instance
+
+
+def build(roads: Files, **choices: Any) -> Instance:
+    """Make an instance from maps. The keywords are the flags of `gbpmodels build`."""
+    recipe = Recipe(roads, **choices)
+    require_extra("geo", "build")
+    from gbpmodels.geo.assembly import assemble
+
+    return assemble(recipe)

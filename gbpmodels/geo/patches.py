@@ -1,0 +1,81 @@
+"""Cut the area along the roads, and decide which faces are patches."""
+
+import heapq
+from collections import Counter, defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from gbpmodels.errors import InputError, counted, notices
+from gbpmodels.geo.borders import Borders, find_borders
+from gbpmodels.geo.layers import Shapes
+from gbpmodels.geo.segments import Floats, Integers, lengths
+
+# A face below the least area is a strip, whatever its width, if it is this many times as long.
+_STRIP_ELONGATION = 15
+_NO_PATCH = -1
+
+
+class Land(NamedTuple):
+    """The patches from north to south, and the borders between them."""
+
+    patches: Shapes
+    borders: Borders
+
+
+def cut_land(network: Shapes, area: Any, min_area: float, min_width: float) -> Land:
+    """Areas in square metres, widths in metres."""
+    faces = shapely.get_parts(shapely.polygonize(network))
+    faces = faces[shapely.contains(area, shapely.point_on_surface(faces))]
+    areas, half_perimeters = shapely.area(faces), shapely.length(faces) / 2
+    widths = areas / half_perimeters
+    is_strip = (widths < min_width) | (
+        (areas < min_area) & (half_perimeters > _STRIP_ELONGATION * widths)
+    )
+    borders = find_borders(faces, is_strip, sight=4 * (widths + min_width))
+    groups = _merge_small(np.flatnonzero(~is_strip), areas, borders, min_area)
+    kept = [group for group in groups if areas[group].sum() >= min_area]
+    if not kept:
+        raise InputError(
+            f"no patch is left: the largest face has {areas.max() / 1e6:.3g} km2 and the widest "
+            f"is {widths.max():.0f} m across; lower --min-area or --min-width"
+        )
+    if len(kept) < len(groups):
+        islands = counted(len(groups) - len(kept), "island")
+        notices.warning(f"left out {islands} below the least area, with no neighbour to join")
+    patches = np.array([shapely.coverage_union_all(faces[group]) for group in kept], object)
+    # Numbered by position, so that the order of the input does not change the ids.
+    x, y = shapely.get_coordinates(shapely.centroid(patches)).round().T
+    order = np.lexsort((x, -y))
+    patch_of = np.full(len(faces), _NO_PATCH)
+    for patch, k in enumerate(order):
+        patch_of[kept[k]] = patch
+    sides = np.sort(patch_of[borders.sides], axis=1)
+    between = (sides[:, 0] != sides[:, 1]) & (sides[:, 0] != _NO_PATCH)
+    return Land(patches[order], Borders(borders.segments[between], sides[between]))
+
+
+def _merge_small(land: Integers, areas: Floats, borders: Borders, least: float) -> list[list[int]]:
+    """Smallest first, each face below the least area joins the neighbour with most border."""
+    pairs, pair_of = np.unique(borders.sides, axis=0, return_inverse=True)
+    totals = np.bincount(pair_of.ravel(), lengths(borders.segments))
+    shared: dict[int, Counter[int]] = defaultdict(Counter)
+    for (a, b), total in zip(pairs.tolist(), totals.tolist(), strict=True):
+        shared[a][b] = shared[b][a] = total
+    members = {face: [face] for face in land.tolist()}
+    size = areas.tolist()
+    waiting = sorted((size[face], face) for face in members)
+    while waiting and waiting[0][0] < least:
+        area, face = heapq.heappop(waiting)
+        if area != size[face] or not shared[face]:
+            continue
+        ((host, _),) = shared[face].most_common(1)
+        for other, total in shared.pop(face).items():
+            del shared[other][face]
+            if other != host:
+                shared[host][other] = shared[other][host] = shared[host][other] + total
+        members[host] += members.pop(face)
+        size[host] += area
+        heapq.heappush(waiting, (size[host], host))
+    return list(members.values())

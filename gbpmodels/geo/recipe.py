@@ -1,0 +1,83 @@
+"""What `build` is told, checked before any file is opened."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Literal
+
+from gbpmodels.errors import quote, raise_faults, unknown
+from gbpmodels.exact import Number, amount_fault
+from gbpmodels.formats.reading import StrPath
+
+Files = StrPath | Sequence[StrPath]
+
+PARTS = ("split", "refuse", "link")
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The inputs of `build`, named as its flags are. Areas are in km2, and lengths in metres."""
+
+    roads: Files
+    _: KW_ONLY
+    boundary: StrPath | None = None
+    region: str | None = None
+    bbox: Sequence[float] | None = None
+    species: Files = ()
+    min_area: float = 1
+    min_width: float = 100
+    min_border: float = 500
+    snap: float = 50
+    road_name: str | None = None
+    min_overlap: float = 0.1
+    cell_size: float | None = None
+    parts: Literal["split", "refuse", "link"] = "split"
+    cost: Number | str | None = None
+    sites: StrPath | None = None
+    existing: StrPath | None = None
+    reach: float = 500
+    no_build: Files = ()
+    assume_crs: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    decimal: str | None = None
+    encoding: str | None = None
+    name: str | None = None
+    credit: str | None = None
+    progress: Callable[[str], None] | None = None
+
+    def __post_init__(self) -> None:
+        ranges = dict.fromkeys(("min_area", "min_width", "min_border", "reach"), 1e9)
+        ranges |= {"snap": 1e5, "min_overlap": 1, "cell_size": 1e7}
+        faults = [
+            f"--{name.replace('_', '-')} {quote(value)} should be from 0 to {most:g}"
+            for name, most in ranges.items()
+            if (value := getattr(self, name)) is not None and not 0 <= value <= most
+        ]
+        if self.cell_size == 0:
+            faults.append("--cell-size should be more than 0")
+        if self.parts not in PARTS:
+            faults.append(f"--parts: {unknown('choice', self.parts, PARTS)}")
+        if not isinstance(self.cost, str | None) and (why := amount_fault(self.cost)):
+            faults.append(f"--cost {quote(self.cost)} {why}")
+        if self.region is not None and self.boundary is None:
+            faults.append("--region picks a part of the boundary file; give --boundary too")
+        if self.bbox is not None and not (
+            len(self.bbox) == 4
+            and all(map(math.isfinite, self.bbox))
+            and self.bbox[0] < self.bbox[2]
+            and self.bbox[1] < self.bbox[3]
+        ):
+            faults.append("--bbox should be WEST,SOUTH,EAST,NORTH")
+        names = ("species", "x", "y", "presence", "cost")
+        faults += [
+            unknown("column name", name, names) for name in self.columns if name not in names
+        ]
+        if not each(self.roads):
+            faults.append("a file of roads is needed")
+        raise_faults(faults)
+
+
+def each(files: Files | None) -> list[StrPath]:
+    if isinstance(files, Sequence) and not isinstance(files, str):
+        return list(files)
+    return [] if files is None else [files]

@@ -1,0 +1,60 @@
+"""The barriers of all files together, with the name and the price of each."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from gbpmodels.errors import quote, raise_faults
+from gbpmodels.exact import Number, amount_fault
+from gbpmodels.formats.cells import number_column, text_of
+from gbpmodels.formats.table import Table
+from gbpmodels.geo.layers import AREAS, Layer
+from gbpmodels.geo.segments import Integers, as_lines, segments_of
+
+NAME_COLUMNS = ("ref", "name", "road", "road_name", "route", "int_ref")
+
+
+class Roads:
+    def __init__(self, layers: Sequence[Layer], name_column: str | None) -> None:
+        self.layers = layers
+        shapes = np.concatenate([layer.shapes for layer in layers])
+        outlines = shapely.get_dimensions(shapes) == AREAS
+        shapes[outlines] = shapely.boundary(shapes[outlines])
+        self.lines, road_of_line = shapely.get_parts(shapes, return_index=True)
+        segments, line = segments_of(self.lines)
+        self._road_of_segment = road_of_line[line]
+        self._tree = shapely.STRtree(as_lines(segments))
+        if name_column is not None and not any(layer.find(name_column) for layer in layers):
+            layers[0].column(name_column)
+        words = NAME_COLUMNS if name_column is None else [name_column]
+        self.names = [name for layer in layers for name in _names(layer, words)]
+
+    def nearest(self, points: Any) -> tuple[Integers, Any]:
+        """For each point, the nearest road and the distance to it."""
+        found, distances = self._tree.query_nearest(points, return_distance=True, all_matches=False)
+        return self._road_of_segment[found[1]], distances
+
+    def prices(self, attribute: str, decimal: str | None) -> list[Number | None]:
+        return [price for layer in self.layers for price in prices_in(layer, attribute, decimal)]
+
+
+def _names(layer: Layer, words: Sequence[str]) -> list[str | None]:
+    columns = [layer.columns[name] for word in words if (name := layer.find(word))]
+    rows = zip(*columns, strict=True) if columns else [()] * len(layer.shapes)
+    return [next((text_of(value) for value in row if value is not None), None) for row in rows]
+
+
+def prices_in(layer: Layer, attribute: str, decimal: str | None) -> list[Number | None]:
+    cells = [["" if value is None else value] for value in layer.column(attribute)]
+    table = Table(layer.place, [attribute], range(1, len(cells) + 1), cells)
+    faults: list[str] = []
+    prices = number_column(table, 0, decimal, faults)
+    faults += [
+        f"{table.at(k)}: {attribute} {quote(price)} {why}"
+        for k, price in enumerate(prices)
+        if price is not None and (why := amount_fault(price))
+    ]
+    raise_faults(faults)
+    return prices

@@ -1,0 +1,53 @@
+"""Straight segments as arrays of shape (n, 2, 2): segment, end, axis."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from gbpmodels.geo.layers import Shapes
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+
+def segments_of(lines: Shapes) -> tuple[Floats, Integers]:
+    """Each segment of some length, and the line that it belongs to."""
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    inner = (line[1:] == line[:-1]) & (points[1:] != points[:-1]).any(axis=1)
+    return np.stack([points[:-1][inner], points[1:][inner]], axis=1), line[1:][inner]
+
+
+def lengths(segments: Floats) -> Floats:
+    return np.hypot(*(segments[:, 1] - segments[:, 0]).T)  # type: ignore[no-any-return]
+
+
+def directions(segments: Floats) -> Floats:
+    return (segments[:, 1] - segments[:, 0]) / lengths(segments)[:, None]
+
+
+def as_lines(segments: Floats) -> Any:
+    return shapely.linestrings(segments) if len(segments) else np.empty(0, object)
+
+
+def point_numbers(points: Floats) -> Integers:
+    """A number for each point, the same for equal points."""
+    return np.unique(points[..., 0] + 1j * points[..., 1], return_inverse=True)[1].reshape(
+        points.shape[:-1]
+    )
+
+
+def subdivided(segments: Floats, longest: float) -> tuple[Floats, Integers]:
+    """Pieces no longer than this, and the segment that each came from."""
+    counts = np.ceil(lengths(segments) / longest).astype(int)
+    parent = np.repeat(np.arange(len(segments)), counts)
+    rank = np.arange(len(parent)) - np.repeat(np.cumsum(counts) - counts, counts)
+    shares = (np.stack([rank, rank + 1], axis=1) / counts[parent, None])[:, :, None]
+    return segments[parent, :1] * (1 - shares) + segments[parent, 1:] * shares, parent
+
+
+def least_by_group(groups: Integers, values: Floats) -> Integers:
+    """For each group, the position of its least value."""
+    order = np.lexsort((values, groups))
+    return order[np.unique(groups[order], return_index=True)[1]]

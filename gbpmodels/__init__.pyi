@@ -23,3 +23,5 @@ from .solving.pipeline import solve as solve
 from .verification import verify as verify
 
 __version__: str
+from .geo.build import build as build
+from .report.plan_files import save_plan as save_plan

@@ -10,6 +10,7 @@ from gbpmodels.cli.command import print_json, tell
 from gbpmodels.errors import InputError, raise_faults
 
 if TYPE_CHECKING:
+    from gbpmodels.instance import Instance
     from gbpmodels.report.plan_view import PlanView
 
 
@@ -21,11 +22,10 @@ class Delivery:
         flags.outputs(".json, .csv, .xlsx, .gpkg, .geojson, .html, .png, .svg or .pdf"),
     ] = None
 
-    def check(self, inputs: Iterable[Path | None]) -> None:
-        from gbpmodels.formats.writing import check_outputs
-        from gbpmodels.report.plan_files import PLAN_SUFFIXES
+    def check(self, inputs: Iterable[Path | None], instance: "Instance") -> None:
+        from gbpmodels.report.plan_files import check_plan_outputs
 
-        check_outputs(self.output or (), PLAN_SUFFIXES, inputs)
+        check_plan_outputs(self.output or (), inputs, instance)
 
     def deliver(
         self,

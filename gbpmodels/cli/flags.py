@@ -115,7 +115,7 @@ class Reading:
             if self.habitats or self.patches:
                 raise InputError("--habitats and --patches need a file of crossings to go with")
             tell("No instance was given, so this is the bundled example, an invented landscape.")
-            return example(), "bundled example"
+            return example(), "The bundled example (invented)"
         instance = load(
             path,
             habitats=self.habitats,
@@ -124,7 +124,7 @@ class Reading:
             decimal=self.decimal,
             encoding=self.encoding,
         )
-        return instance, instance.name or path.name
+        return instance, instance.name or path.name.partition(".")[0] or path.name
 
 
 @dataclass(frozen=True)

@@ -28,8 +28,8 @@ def run(
     from gbpmodels.report.plan_text import print_result, result_view
     from gbpmodels.solving.pipeline import solve_with
 
-    delivery.check([*reading.files(file), limits.solvers])
     instance, title = reading.load(file)
+    delivery.check([*reading.files(file), limits.solvers], instance)
     with live_bounds() as progress:
         settings = limits.settings(
             formulation=formulation,

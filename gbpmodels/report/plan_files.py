@@ -1,15 +1,51 @@
 """Write a plan to a file of whichever kind its name says."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
+from gbpmodels.errors import InputError
+from gbpmodels.extras import require_extra
 from gbpmodels.formats.delimited import write_csv
 from gbpmodels.formats.json_text import to_json
-from gbpmodels.formats.reading import suffix_of
-from gbpmodels.formats.writing import write_text
+from gbpmodels.formats.reading import StrPath, suffix_of
+from gbpmodels.formats.writing import check_outputs, write_text
+from gbpmodels.instance import Instance
+from gbpmodels.report.plan_text import result_view
 from gbpmodels.report.plan_view import PlanView
+from gbpmodels.result import Result
 
-PLAN_SUFFIXES = (".json", ".csv", ".xlsx")
+PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
+GIS_SUFFIXES = (".gpkg", ".geojson")
+PLAN_SUFFIXES = (".json", ".csv", ".xlsx", *GIS_SUFFIXES, ".html", *PICTURE_SUFFIXES)
 _LEADING = ("source", "target", "cost")
+
+
+def save_plan(instance: Instance, result: Result, path: StrPath) -> None:
+    """Write a result as `gbpmodels run -o` does: as data, as GIS layers, as a map or a report."""
+    check_plan_outputs([Path(path)], (), instance)
+    if result.cost is None:
+        raise InputError(f"{path}: the result is {result.status}, so there is no plan to write")
+    write_plan(result_view(instance, instance.name or "Plan", result), Path(path))
+
+
+def check_plan_outputs(
+    paths: Iterable[Path], inputs: Iterable[Path | None], instance: Instance
+) -> None:
+    check_outputs(paths, PLAN_SUFFIXES, inputs)
+    for path in paths:
+        suffix = suffix_of(path)
+        if suffix in (*GIS_SUFFIXES, ".html", *PICTURE_SUFFIXES):
+            require_extra("geo" if suffix in GIS_SUFFIXES else "plot", f"writing {path}")
+        located = all(p.x is not None or p.geometry is not None for p in instance.patches)
+        if suffix == ".geojson" and not (located and instance.crs):
+            raise InputError(
+                f"{path}: GeoJSON is in longitude and latitude, so the instance needs coordinates "
+                "and a crs; .gpkg, .html and .png do without"
+            )
+        if suffix in GIS_SUFFIXES and instance.crs:
+            from gbpmodels.geo.projection import parse_crs
+
+            parse_crs(instance.crs)
 
 
 def write_plan(view: PlanView, path: Path) -> None:
@@ -23,3 +59,15 @@ def write_plan(view: PlanView, path: Path) -> None:
 
         summary = [{"item": name, "value": value} for name, value in view.facts]
         write_sheets(path, {"crossings": (view.table(), _LEADING), "summary": (summary, ())})
+    elif suffix in GIS_SUFFIXES:
+        from gbpmodels.report.gis_files import write_geojson, write_geopackage
+
+        (write_geopackage if suffix == ".gpkg" else write_geojson)(view, path)
+    elif suffix == ".html":
+        from gbpmodels.report.html_report import write_html
+
+        write_html(view, path)
+    else:
+        from gbpmodels.report.map_picture import write_picture
+
+        write_picture(view, path)

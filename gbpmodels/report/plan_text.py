@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from gbpmodels.errors import counted, listing
-from gbpmodels.formats.delimited import cell_text
+from gbpmodels.formats.delimited import cell_text, header_of
 from gbpmodels.instance import Instance
 from gbpmodels.report.plan_view import PlanView, users_of
 from gbpmodels.report.terminal import amount, percent, print_facts, print_table, say, status_text
@@ -89,9 +89,8 @@ def print_crossings(instance: Instance, indices: Sequence[int], title: str) -> N
     shown = {e: instance.crossings[e] for e in indices[:MOST_ROWS_SHOWN]}
     users = users_of(instance, indices)
     with_ids = any(crossing.id is not None for crossing in shown.values())
-    own = list(dict.fromkeys(key for c in shown.values() for key in c.attributes))[
-        :MOST_OWN_COLUMNS
-    ]
+    own = header_of(crossing.attributes for crossing in shown.values())
+    own = [key for key in own if key not in ("site_x", "site_y")][:MOST_OWN_COLUMNS]
     rows: list[list[Any]] = [
         [crossing.label] * with_ids
         + [crossing.source, crossing.target, amount(crossing.cost)]

@@ -54,6 +54,10 @@ class PlanView:
         return users_of(self.instance, [*self.built, *(self.listed or ())])
 
     @property
+    def credit(self) -> str:
+        return str(self.instance.attributes.get("credit", ""))
+
+    @property
     def table_order(self) -> Sequence[int]:
         return self.built if self.listed is None else self.listed
 

@@ -23,13 +23,16 @@ def console(errors: bool = False) -> Console:
     return Console(stderr=errors, markup=False, emoji=False, highlight=False, width=width)
 
 
+def printable(value: object) -> str:
+    return _CONTROL.sub(lambda match: ascii(match.group())[1:-1], str(value))
+
+
 def text(value: object, style: str = "") -> Text:
     if isinstance(value, Text):
         return value
-    shown = _CONTROL.sub(lambda match: ascii(match.group())[1:-1], str(value))
     # Escaped here and not by the stream, so that the columns are measured as they will appear.
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    return Text(shown.encode(encoding, "backslashreplace").decode(encoding), style)
+    return Text(printable(value).encode(encoding, "backslashreplace").decode(encoding), style)
 
 
 def say(message: object, style: str = "", errors: bool = False) -> None:

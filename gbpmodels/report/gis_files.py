@@ -1,0 +1,159 @@
+"""A plan as GIS layers: the user's own features, with the results as further columns."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyogrio
+import shapely
+
+from gbpmodels.errors import InputError
+from gbpmodels.formats.delimited import cell_text, header_of
+from gbpmodels.formats.json_text import to_json
+from gbpmodels.formats.writing import replacing, write_text
+from gbpmodels.geo.layers import valid_areas
+from gbpmodels.geo.projection import WGS84, parse_crs, transformed
+from gbpmodels.records import Record, crossing_record, habitat_record, patch_record
+from gbpmodels.report.plan_view import PlanView, with_results
+from gbpmodels.report.scene import scene_of
+
+
+class Features(NamedTuple):
+    shapes: Any
+    records: list[Record]
+
+
+def write_geopackage(view: PlanView, path: Path) -> None:
+    layers, located = _layers(view)
+    crs = parse_crs(view.instance.crs).to_wkt() if located and view.instance.crs else None
+    with replacing(path) as draft, warnings.catch_warnings(action="ignore"):
+        for name, (shapes, records) in layers.items():
+            keys = header_of(records)
+            names = _distinct(keys)
+            columns = [_column([record.get(key) for record in records]) for key in keys]
+            kinds = {shape.geom_type for shape in shapes}
+            multi = len(kinds) == 2 and f"Multi{min(kinds, key=len)}" in kinds
+            pyogrio.raw.write(
+                str(draft),
+                shapely.to_wkb(shapes),
+                [values for values, _ in columns],
+                names,
+                field_mask=[missing for _, missing in columns],
+                layer=name,
+                driver="GPKG",
+                geometry_type=max(kinds, key=len) if multi or len(kinds) == 1 else "Unknown",
+                promote_to_multi=multi,
+                crs=crs,
+                # A user's column may have the name that the format would take for itself.
+                layer_options=dict(
+                    zip(
+                        ("FID", "GEOMETRY_NAME"),
+                        _distinct([*names, "fid", "geom"])[-2:],
+                        strict=True,
+                    )
+                ),
+            )
+
+
+def write_geojson(view: PlanView, path: Path) -> None:
+    layers, _ = _layers(view)
+    features = []
+    for name in ("patches", "crossings"):
+        shapes = transformed(layers[name].shapes, str(view.instance.crs), WGS84)
+        if not np.isfinite(shapely.get_coordinates(shapes)).all():
+            raise InputError(f"{path}: the instance's coordinates do not fit its crs")
+        shapes = shapely.orient_polygons(shapely.transform(shapes, lambda points: points.round(7)))
+        features += [
+            {
+                "type": "Feature",
+                "properties": with_results(record, {"layer": name}),
+                "geometry": shapely.geometry.mapping(shape),
+            }
+            for shape, record in zip(shapes, layers[name].records, strict=True)
+        ]
+    write_text(path, to_json({"type": "FeatureCollection", "features": features}))
+
+
+def _layers(view: PlanView) -> tuple[dict[str, Features], bool]:
+    instance, scene = view.instance, scene_of(view.instance)
+
+    def shape(geometry: Any, otherwise: Any) -> Any:
+        try:
+            return shapely.geometry.shape(geometry) if geometry and scene.located else otherwise
+        except (ValueError, shapely.errors.ShapelyError) as error:
+            raise InputError(f"a geometry of the instance is not valid GeoJSON: {error}") from error
+
+    land = {p.id: shape(p.geometry, shapely.Point(scene.centres[p.id])) for p in instance.patches}
+    residents = defaultdict(list)
+    for habitat in instance.habitats:
+        for patch in habitat.patches:
+            residents[patch].append(habitat.name)
+    patches = _with_columns(
+        [patch_record(patch) for patch in instance.patches],
+        [{"species": "; ".join(residents[patch.id])} for patch in instance.patches],
+    )
+    built = set(view.built)
+    crossings = _with_columns(
+        [
+            crossing_record(crossing) | {"status": crossing.status}
+            for crossing in instance.crossings
+        ],
+        [{"built": e in built} | view.results_for(e) for e in range(len(instance.crossings))],
+    )
+    habitats = _with_columns(
+        [habitat_record(habitat) | {"weight": habitat.weight} for habitat in instance.habitats],
+        [{"connected": habitat.name not in view.unconnected} for habitat in instance.habitats],
+    )
+    stretches = [
+        shape(crossing.geometry, shapely.LineString(scene.paths[e][0]))
+        for e, crossing in enumerate(instance.crossings)
+    ]
+    ranges = [
+        shapely.union_all(valid_areas(_array([land[patch] for patch in habitat.patches])))
+        for habitat in instance.habitats
+    ]
+    layers = {
+        "patches": Features(_array(list(land.values())), patches),
+        "crossings": Features(_array(stretches), crossings),
+        "sites": Features(shapely.points(scene.sites), crossings),
+        "habitats": Features(_array(ranges), habitats),
+    }
+    return layers, scene.located
+
+
+def _with_columns(records: list[Record], results: list[Record]) -> list[Record]:
+    taken = dict.fromkeys(key for key in header_of(records) if key != "geometry")
+    return [
+        with_results({key: record.get(key) for key in taken}, result)
+        for record, result in zip(records, results, strict=True)
+    ]
+
+
+def _array(items: Sequence[Any]) -> Any:
+    return np.fromiter(items, object, len(items))
+
+
+def _column(values: list[Any]) -> tuple[Any, Any]:
+    """Typed values, and where they are missing. A column of mixed kinds is text."""
+    kinds = {type(value) for value in values if value is not None}
+    missing = np.array([value is None for value in values], bool)
+    numbers = [0 if value is None else value for value in values]
+    if kinds == {bool}:
+        return np.array(numbers, bool), missing
+    if kinds and kinds <= {int, float} and all(type(n) is float or abs(n) < 2**53 for n in numbers):
+        return np.array(numbers, np.int64 if kinds == {int} else float), missing
+    texts = [cell_text(value).encode(errors="replace").decode() for value in values]
+    return _array(texts), missing
+
+
+def _distinct(names: Sequence[str]) -> list[str]:
+    """A GeoPackage cannot tell Road from road."""
+    taken: list[str] = []
+    for name in names:
+        while name.lower() in map(str.lower, taken):
+            name += "_"
+        taken.append(name)
+    return taken

@@ -1,0 +1,137 @@
+"""A plan as a map in PNG, SVG or PDF."""
+
+import textwrap
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.path import Path as Outline
+
+from gbpmodels.report import style
+from gbpmodels.report.figures import figure_at
+from gbpmodels.report.plan_view import PlanView
+from gbpmodels.report.scene import Scene, map_scale, scale_bar, scene_of
+from gbpmodels.report.terminal import printable
+
+MOST_LABELLED_PATCHES = 60
+_MARKERS = {"build": "o", "essential": "D", "considered": "^", "existing": "s", "forbidden": "X"}
+
+
+def write_picture(view: PlanView, path: Path) -> None:
+    scene = scene_of(view.instance)
+    squeeze, in_metres = map_scale(view.instance, scene)
+    low, high = scene.bounds
+    shape = float(np.clip((high - low)[1] / ((high - low)[0] * squeeze), 0.35, 1.35))
+    with figure_at(path, 8, 8 * shape + 1.2) as figure:
+        axes = figure.add_subplot(
+            xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=1 / squeeze
+        )
+        axes.set_axis_off()
+        legend = _draw_land(axes, view, scene)
+        legend = _draw_crossings(axes, view, scene) + legend
+        if in_metres:
+            length, label = scale_bar(float(high[0] - low[0]))
+            axes.plot([low[0], low[0] + length], [low[1]] * 2, color="black", lw=3, clip_on=False)
+            axes.annotate(label, (low[0], low[1]), (0, 5), textcoords="offset points")
+        figure.suptitle(printable(textwrap.fill(view.title, 70)), fontsize=14, weight="bold")
+        facts = "  ·  ".join(f"{name}: {value}" for name, value in view.facts)
+        axes.set_title(printable(textwrap.fill(facts, 110)), fontsize=10)
+        credit = textwrap.fill(printable(view.credit), 140)
+        figure.legend(
+            handles=legend, loc="outside lower center", ncols=min(len(legend), 4), frameon=False
+        )
+        axes.annotate(
+            credit,
+            (0.5, 0),
+            (0, -6),
+            "axes fraction",
+            "offset points",
+            ha="center",
+            va="top",
+            fontsize=7,
+            color="#555555",
+        )
+
+
+def _draw_land(axes: Axes, view: PlanView, scene: Scene) -> list[Any]:
+    colours, most = style.land_colours(view)
+    outlines = [
+        Outline.make_compound_path(*(Outline(ring, closed=True) for ring in rings))
+        for rings in scene.outlines.values()
+    ]
+    fills = [colours[patch] for patch in scene.outlines]
+    axes.add_collection(
+        PathCollection(
+            outlines,
+            facecolors=fills,
+            edgecolors="#a5ab9f",
+            linewidths=0.4,
+            transform=axes.transData,
+        )
+    )
+    labelled = len(scene.centres) <= MOST_LABELLED_PATCHES
+    dots = [patch for patch in scene.centres if patch not in scene.outlines]
+    if dots:
+        x, y = np.array([scene.centres[patch] for patch in dots]).T
+        size = min(260, 9000 / len(dots))
+        axes.scatter(
+            x, y, size, [colours[p] for p in dots], edgecolors="#66705f", linewidths=0.5, zorder=3
+        )
+    for patch, centre in scene.centres.items() if labelled else ():
+        offset = (0, 0) if patch in scene.outlines else (0, 13)
+        box = {"facecolor": "white", "alpha": 0.7, "pad": 1, "linewidth": 0}
+        axes.annotate(
+            printable(patch)[:24],
+            tuple(centre),
+            offset,
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            bbox=box,
+            zorder=5,
+        )
+    shades = {"No species": style.LAND[0], f"Most species ({most})": style.LAND[-1]}
+    return [
+        Patch(facecolor=c, edgecolor="#a5ab9f", label=name) for name, c in shades.items() if most
+    ]
+
+
+def _draw_crossings(axes: Axes, view: PlanView, scene: Scene) -> list[Any]:
+    roles, scales = style.roles(view), style.marker_scales(view)
+    crowding = min(1.0, (150 / max(len(roles), 1)) ** 0.5)
+    roads = [line for lines in scene.paths for line in lines]
+    width = 0.9 if scene.outlines else 0.5
+    axes.add_collection(
+        LineCollection(roads, colors=style.COLOURS["road"], linewidths=width * crowding)
+    )
+    legend = []
+    for role, marker in _MARKERS.items():
+        chosen = [e for e, its_role in roles.items() if its_role == role]
+        if not chosen:
+            continue
+        colour = style.COLOURS[role]
+        if not scene.outlines and role in ("build", "essential", "existing"):
+            links = [line for e in chosen for line in scene.paths[e]]
+            axes.add_collection(LineCollection(links, colors=colour, linewidths=2 * crowding))
+        sizes = [(7 * crowding * scales.get(e, 1)) ** 2 for e in chosen]
+        x, y = scene.sites[chosen].T
+        axes.scatter(
+            x,
+            y,
+            sizes,
+            colour,
+            marker=marker,
+            edgecolors="white",
+            linewidths=0.7 * crowding,
+            zorder=4,
+        )
+        label = style.LABELS[role]
+        if role == "build" and view.emphasis:
+            label += f" (size: {view.emphasis.replace('_', ' ')})"
+        legend.append(Line2D([], [], color=colour, marker=marker, linestyle="", label=label))
+    name = "Road between patches" if scene.outlines else "Possible crossing"
+    return [*legend, Line2D([], [], color=style.COLOURS["road"], linewidth=width, label=name)]

@@ -1,0 +1,55 @@
+"""What each crossing and patch looks like, the same in a picture and on the page."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+from gbpmodels.instance import Id
+from gbpmodels.report.plan_view import PlanView
+
+# Told apart by shape as well, and by readers with any common colour blindness.
+COLOURS = {
+    "build": "#d55e00",
+    "essential": "#6a1b4d",
+    "considered": "#e69f00",
+    "existing": "#0072b2",
+    "forbidden": "#444444",
+    "road": "#7d8186",
+}
+LABELS = {
+    "build": "Build",
+    "essential": "Build; nothing can replace it",
+    "considered": "In some other plan",
+    "existing": "Existing",
+    "forbidden": "Forbidden",
+}
+LAND = ("#f6f5ee", "#e3ecd4", "#cde0bb", "#b4d3a2", "#98c389")
+
+
+def roles(view: PlanView) -> dict[int, str]:
+    """The crossings that get a marker."""
+    found: dict[int, str] = {
+        e: c.status for e, c in enumerate(view.instance.crossings) if c.status != "candidate"
+    }
+    found |= dict.fromkeys(view.table_order, "considered") | dict.fromkeys(view.built, "build")
+    return found | {e: "essential" for e in view.built if view.measures.get(e, {}).get("essential")}
+
+
+def marker_scales(view: PlanView) -> dict[int, float]:
+    """Relative diameters by the measure to emphasise; a crossing without one has 1."""
+    values = {
+        e: float(value)
+        for e, measures in view.measures.items()
+        if (value := measures.get(view.emphasis or "")) is not None
+    }
+    most = max(values.values(), default=0) or 1
+    return {e: 0.6 + 1.1 * (value / most) ** 0.5 for e, value in values.items()}
+
+
+def land_colours(view: PlanView) -> tuple[Mapping[Id, str], int]:
+    """Greener with more species, and the most that any patch has."""
+    counts = Counter(patch for habitat in view.instance.habitats for patch in habitat.patches)
+    most = max(counts.values(), default=0)
+    steps = len(LAND) - 1
+    return {
+        p.id: LAND[-(-counts[p.id] * steps // (most or 1))] for p in view.instance.patches
+    }, most

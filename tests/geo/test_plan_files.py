@@ -1,0 +1,106 @@
+import json
+import sys
+from dataclasses import replace
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pyogrio
+import pytest
+from matplotlib.image import imread
+from playwright.sync_api import sync_playwright
+
+import gbpmodels
+from tests.geo.drawing import box, build, degrees, draw
+from tests.support import SMALL, need
+
+HOSTILE = '</script><img src=x onerror="document.title=1">$x^{'
+
+
+@pytest.fixture
+def landscape():
+    species = draw(
+        "s.geojson", box(0, 11, 20, 20, species=HOSTILE), box(11, 0, 20, 20, species="toad")
+    )
+    instance = build(species=species, cost="price", name=HOSTILE)
+    own = {"built": "1970", "FID": "mine", "Road": 3}
+    crossings = [replace(c, attributes={**c.attributes, **own}) for c in instance.crossings]
+    gbpmodels.save(replace(instance, crossings=crossings), "landscape.json")
+    return "landscape.json"
+
+
+def test_a_geopackage_keeps_the_users_columns_beside_ours(cli, landscape):
+    cli("run", landscape, "-o", "plan.gpkg")
+    assert set(pyogrio.list_layers("plan.gpkg")[:, 0]) == {
+        "patches",
+        "crossings",
+        "sites",
+        "habitats",
+    }
+    meta, _, _, values = pyogrio.raw.read("plan.gpkg", layer="crossings")
+    columns = {name: list(column) for name, column in zip(meta["fields"], values, strict=True)}
+    assert meta["crs"] == "EPSG:25832"
+    assert columns["plan_built"] == [True, False, True, False]
+    assert columns["species"] == [HOSTILE, "", "toad", ""]
+    assert (columns["built"][0], columns["FID"][0], columns["Road_"][0]) == ("1970", "mine", 3)
+
+
+def test_geojson_is_in_degrees(cli, landscape):
+    cli("run", landscape, "-o", "plan.geojson")
+    features = json.loads(Path("plan.geojson").read_text())["features"]
+    (first,) = [f for f in features if f["properties"]["id"] == "1-2"]
+    ends = sorted(first["geometry"]["coordinates"], key=lambda point: point[1])
+    assert ends[0] == pytest.approx(degrees(10, 10), abs=1e-6)
+    assert "needs coordinates" in cli("run", "-o", "example.geojson", code=2).stderr
+
+
+@pytest.mark.parametrize("source", ["landscape", "example", "names"])
+def test_any_instance_is_drawn(cli, landscape, source):
+    given = {"landscape": [landscape], "example": [], "names": [SMALL / "names.json"]}[source]
+    cli("run", *given, *(f"-op.{kind}" for kind in ("png", "svg", "pdf", "html", "gpkg")))
+    pixels = (imread("p.png")[..., :3] * 255).round().reshape(-1, 3)
+    assert (pixels == [0xD5, 0x5E, 0x00]).all(axis=1).sum() > 200
+    assert ElementTree.parse("p.svg").getroot().tag.endswith("svg")
+    assert Path("p.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_without_the_extras_the_core_runs_and_names_them(cli, monkeypatch):
+    for module in ("shapely", "matplotlib"):
+        monkeypatch.setitem(sys.modules, module, None)
+    cli("run", "-o", "plan.csv")
+    assert "gbpmodels[plot]" in cli("run", "-o", "plan.png", code=2).stderr
+    assert "gbpmodels[geo]" in cli("build", "--roads", "r.shp", "-o", "x.json", code=2).stderr
+
+
+def test_the_page_in_chromium(cli, landscape):
+    cli("run", landscape, "-o", "plan.html")
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=need("chromium")).new_page(offline=True)
+        errors, requests = [], []
+        page.on("pageerror", lambda error: errors.append(error))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(Path("plan.html").resolve().as_uri())
+
+        def view():
+            return [float(n) for n in page.get_attribute("#map", "viewBox").split()]
+
+        assert page.inner_text("h1") == HOSTILE
+        assert page.locator("img").count() == 0
+        assert page.locator("tbody tr:visible").count() == 2
+        page.select_option("#species", label="toad")
+        assert page.locator(".patch.on").count() == 2
+        assert page.locator("tbody tr:visible td").first.inner_text() == "2-4"
+
+        whole = view()
+        page.click("#zoom-in")
+        assert view()[2] < whole[2]
+        before = view()
+        page.hover("#map")
+        page.mouse.down()
+        page.mouse.move(300, 400)
+        page.mouse.up()
+        assert view()[0] > before[0]
+        page.click("#reset")
+        assert view() == pytest.approx(whole)
+        page.click(".marker.on use")
+        assert "2-4" in page.inner_text("tr.current")
+        assert (errors, len(requests)) == ([], 1)

@@ -23,5 +23,6 @@ from .solving.pipeline import solve as solve
 from .verification import verify as verify
 
 __version__: str
+from .experiments.generation import generate as generate
 from .geo.build import build as build
 from .report.plan_files import save_plan as save_plan

@@ -47,6 +47,8 @@ def to_integers(amounts: Sequence[Number]) -> tuple[list[int], Fraction]:
 
 def amount_fault(value: object) -> str | None:
     """Why a value cannot be a cost or a weight, if it cannot."""
+    if type(value) is int and 0 <= value <= LARGEST:
+        return None
     if isinstance(value, bool) or not isinstance(value, Number):
         return "is not a number"
     if not isinstance(value, int) and not Decimal(value).is_finite():

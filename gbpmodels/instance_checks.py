@@ -1,6 +1,5 @@
 """What makes an instance well formed, whichever file or program it came from."""
 
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
@@ -87,8 +86,8 @@ def _patch_faults(patches: Sequence[Any], known: dict[Any, None]) -> Iterator[Fa
             known[patch.id] = None
         if patch.x is not None or patch.y is not None:
             for key, value in (("x", patch.x), ("y", patch.y)):
-                numeric = isinstance(value, int | float) and not isinstance(value, bool)
-                if not (numeric and abs(value) < 1e300 and math.isfinite(value)):
+                numeric = type(value) is int or isinstance(value, float)
+                if not (numeric and abs(value) < 1e300):
                     yield Fault("nodes", position, f"{key} {quote(value)} is not a finite number")
         if patch.attributes or patch.geometry is not None:
             yield from _extra_faults("nodes", position, patch)

@@ -1,0 +1,1 @@
+"""Generated instances, and benchmarks over them."""

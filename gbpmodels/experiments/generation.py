@@ -1,0 +1,146 @@
+"""`generate`: seeded instances, as in the paper's experiments and hardness proofs."""
+
+import random
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from itertools import combinations
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+
+from gbpmodels.clock import collector_paused
+from gbpmodels.errors import InputError, notices, quote, raise_faults, unknown
+from gbpmodels.experiments import random_graphs
+from gbpmodels.experiments.hardness import CONSTRUCTIONS, cover_instance
+from gbpmodels.experiments.random_habitats import FAMILIES, Graph
+from gbpmodels.formats.dimacs import MOST_VERTICES, read_dimacs
+from gbpmodels.formats.loading import load
+from gbpmodels.formats.reading import StrPath
+from gbpmodels.instance import Crossing, Habitat, Instance, Patch
+
+GRAPHS = ("rng", "planar", "complete", "cubic")
+COSTS = ("random", "unit", "keep")
+MOST_FOR_COMPLETE = 2000
+
+
+def generate(
+    graph: StrPath | Instance = "rng",
+    *,
+    vertices: int = 500,
+    costs: str = "random",
+    family: str = "walks",
+    count: int = 50,
+    size: int = 7,
+    construction: int | None = None,
+    crown: Sequence[int] | None = None,
+    seed: int = 0,
+    graph_seed: int | None = None,
+) -> Instance:
+    """`count` habitats of a family on a graph, or else one of the paper's four constructions.
+
+    `graph` is rng, planar, complete or cubic, an instance or its file, or for a construction a
+    DIMACS file. `graph_seed` keeps the graph and its costs while `seed` varies the habitats.
+    """
+    graph_seed = seed if graph_seed is None else graph_seed
+    limits = {
+        "vertices": (vertices, 3, MOST_FOR_COMPLETE if graph == "complete" else MOST_VERTICES),
+        "count": (count, 0, MOST_VERTICES),
+        "size": (size, 2, 100 if family == "cycles" else MOST_VERTICES),
+        "seed": (seed, 0, 2**32 - 1),
+        "graph seed": (graph_seed, 0, 2**32 - 1),
+    }
+    faults = [
+        f"{name} {quote(value)} should be a whole number from {low} to {high:,}"
+        for name, (value, low, high) in limits.items()
+        if type(value) is not int or not low <= value <= high
+    ]
+    faults += [unknown("family", family, FAMILIES)] * (family not in FAMILIES)
+    faults += [unknown("costs", costs, COSTS)] * (costs not in COSTS)
+    if not isinstance(graph, Instance) and graph not in GRAPHS and not Path(graph).exists():
+        faults.append(f"{unknown('graph', str(graph), GRAPHS)}, or name a file that exists")
+    raise_faults(faults)
+    with collector_paused():
+        if construction is not None or crown is not None:
+            return _hard_instance(graph, vertices, graph_seed, construction, crown)
+        source = graph if isinstance(graph, Instance) or graph in GRAPHS else load(graph)
+        base, shape = _priced_graph(source, vertices, costs, graph_seed)
+        found = FAMILIES[family](shape, count, size, random.Random(seed))
+        if len(found) < count:
+            notices.warning(
+                f"only {len(found):,} of the {count:,} {family} were found; all are taken"
+            )
+        habitats = [
+            Habitat(f"h{k}", tuple(base.patches[v].id for v in inside))
+            for k, inside in enumerate(found, 1)
+        ]
+        return replace(base, habitats=tuple(habitats), name=None)
+
+
+def _hard_instance(
+    graph: StrPath | Instance,
+    vertices: int,
+    seed: int,
+    number: int | None,
+    crown: Sequence[int] | None,
+) -> Instance:
+    if number is None or number not in CONSTRUCTIONS:
+        raise InputError("the construction should be 1, 2, 3 or 4, and a crown needs one")
+    if crown is not None and not (
+        len(crown) == 2 and 0 <= crown[0] <= 1000 and 1 <= crown[1] <= 1000
+    ):
+        raise InputError("a crown is P,Q with P from 0 and Q from 1, up to 1000")
+    if graph == "cubic":
+        return cover_instance(number, vertices, _cubic(vertices, seed), crown)
+    if isinstance(graph, Instance) or graph in GRAPHS:
+        raise InputError("a construction starts from the graph cubic, or from a DIMACS file")
+    return cover_instance(number, *read_dimacs(graph), crown)
+
+
+def _cubic(vertices: int, seed: int) -> list[tuple[int, int]]:
+    if vertices % 2:
+        raise InputError(f"a cubic graph has an even number of vertices, not {vertices}")
+    return sorted(
+        (min(edge), max(edge)) for edge in nx.random_regular_graph(3, vertices, seed).edges
+    )
+
+
+# A suite draws many sets of habitats on one graph, and listing its cycles is the slow part.
+@lru_cache(maxsize=1)
+def _priced_graph(
+    source: str | Instance, vertices: int, costs: str, seed: int
+) -> tuple[Instance, Graph]:
+    rng = np.random.default_rng(seed)
+    base = source if isinstance(source, Instance) else _random_graph(source, vertices, rng)
+    if costs != "keep":
+        prices = rng.integers(1, 9 if costs == "random" else 2, len(base.crossings)).tolist()
+        priced = (replace(c, cost=price) for c, price in zip(base.crossings, prices, strict=True))
+        base = replace(base, crossings=tuple(priced))
+    number = {patch.id: v for v, patch in enumerate(base.patches)}
+    if not number:
+        raise InputError("the graph has no patches")
+    neighbours: list[set[int]] = [set() for _ in number]
+    for crossing in base.crossings:
+        if crossing.status != "forbidden":
+            u, v = number[crossing.source], number[crossing.target]
+            neighbours[u].add(v)
+            neighbours[v].add(u)
+    points = [(p.x, p.y) for p in base.patches if p.x is not None and p.y is not None]
+    return base, Graph(
+        list(map(sorted, neighbours)), points if len(points) == len(number) else None
+    )
+
+
+def _random_graph(kind: str, vertices: int, rng: np.random.Generator) -> Instance:
+    if kind in ("complete", "cubic"):
+        seed = int(rng.integers(2**32))
+        links = _cubic(vertices, seed) if kind == "cubic" else combinations(range(vertices), 2)
+        return Instance(tuple(Crossing(u, v) for u, v in links))
+    points = random_graphs.uniform_points(vertices, rng)
+    if kind == "rng":
+        pairs = random_graphs.relative_neighbourhood_graph(points)
+    else:
+        pairs = random_graphs.road_like_graph(points, rng)
+    patches = tuple(Patch(v, x, y) for v, (x, y) in enumerate(points.tolist()))
+    return Instance(tuple(Crossing(u, v) for u, v in pairs.tolist()), (), patches)

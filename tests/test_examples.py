@@ -6,6 +6,7 @@ import pytest
 
 import gbpmodels
 from gbpmodels import Crossing, Habitat, Instance
+from gbpmodels.experiments.suite import read_suite
 from tests.support import BACKENDS, EXAMPLES, exact, is_connected, optimum, random_instance
 
 each_backend = pytest.mark.parametrize("backend", BACKENDS)
@@ -96,3 +97,10 @@ def test_swapping_the_solvers(cli):
         "scip",
         gbpmodels.solve(gbpmodels.example()).cost,
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "instances"), [("quick", 100), ("paper", 1100), ("performance", 22)]
+)
+def test_the_suites_are_valid(name, instances):
+    assert len(read_suite(EXAMPLES / "suites" / f"{name}.yaml").cases) == instances

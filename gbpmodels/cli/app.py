@@ -5,11 +5,13 @@ from typing import Annotated
 import typer
 
 import gbpmodels
+from gbpmodels.cli.bench import bench
 from gbpmodels.cli.build import build
 from gbpmodels.cli.command import command
 from gbpmodels.cli.compare import compare
 from gbpmodels.cli.convert import convert
 from gbpmodels.cli.export import export
+from gbpmodels.cli.generate import generate
 from gbpmodels.cli.inspect import inspect
 from gbpmodels.cli.run import run
 from gbpmodels.cli.solvers import solvers
@@ -23,7 +25,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for _function in (run, compare, inspect, verify, export, convert, build, solvers):
+for _function in (run, compare, inspect, verify, export, convert, build, generate, bench, solvers):
     app.command()(command(_function))
 
 

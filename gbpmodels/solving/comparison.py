@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import Any
 
 from gbpmodels.errors import BackendUnavailableError, GbpError, InputError, NotApplicableError
@@ -49,7 +50,7 @@ def contenders(
     for name in formulations or (["cut"] if ablate else registry.formulations):
         if name != "auto":
             registry.formulation(name)
-        solver_free = isinstance(_method(registry, name), Algorithm)
+        solver_free = isinstance(method_named(registry, name), Algorithm)
         unnamed = solver_free or (name == "auto" and not backends)
         for chosen in [None] if unnamed else backends or list(registry.backends):
             base = replace(settings, formulation=name, backend=chosen)
@@ -76,20 +77,20 @@ def attempt(instance: Instance, contender: Contender) -> Trial:
 
 
 def warm_up(settings: Settings) -> None:
-    """Solve a triangle, so that imports and licence checks stay out of the times."""
-    registry = load_registry(settings.solvers)
-    if solves_plain_problem(registry, settings.formulation):
-        triangle = Instance(
-            tuple(Crossing(v, (v + 1) % 3, v + 1) for v in range(3)), (Habitat("warm", (0, 1, 2)),)
-        )
+    """Solve a triangle and a K4, so that imports and licence checks stay out of the times."""
+    if not solves_plain_problem(load_registry(settings.solvers), settings.formulation):
+        return
+    for patches in (range(3), range(4)):
+        crossings = tuple(Crossing(u, v, u + v) for u, v in combinations(patches, 2))
+        instance = Instance(crossings, (Habitat("warm", tuple(patches)),))
         with suppress(GbpError):
-            result = solve_with(triangle, replace(settings, presolve=False, progress=None))
+            result = solve_with(instance, replace(settings, presolve=False, progress=None))
             if result.stop_reason == "interrupted":
                 raise KeyboardInterrupt
 
 
 def solves_plain_problem(registry: Registry, formulation: str) -> bool:
-    return bool(getattr(_method(registry, formulation), "plain", True))
+    return bool(getattr(method_named(registry, formulation), "plain", True))
 
 
 def disagreements(claims: Sequence[tuple[str, Any, Any, bool]]) -> list[str]:
@@ -119,6 +120,6 @@ def disagreements_among(trials: Sequence[Trial]) -> list[str]:
     return [line for claims in by_question.values() for line in disagreements(claims)]
 
 
-def _method(registry: Registry, name: str) -> object:
+def method_named(registry: Registry, name: str) -> object:
     entry = registry.formulations.get(name)
     return None if entry is None or entry.refusal else entry.method

@@ -1,0 +1,98 @@
+"""gbpmodels bench"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from gbpmodels.cli import flags
+from gbpmodels.cli.command import exit_code, print_json, tell
+
+if TYPE_CHECKING:
+    from gbpmodels.experiments.results_file import Results
+
+
+def bench(
+    *,
+    suite: Annotated[
+        Path, Argument(metavar="SUITE", help="A suite's .yaml, or .jsonl results to sum up.")
+    ],
+    results: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Where the runs go; else SUITE.jsonl in this folder."),
+    ] = None,
+    jobs: flags.Jobs = 1,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
+    ] = None,
+    as_json: flags.Json = False,
+    output: Annotated[
+        list[Path] | None,
+        flags.outputs("tables as .csv, .md or .tex, or plots as .png, .svg or .pdf"),
+    ] = None,
+) -> int:
+    """Run a suite of instances and contenders, and sum it up.
+
+    Each run is saved as it ends, and the same command resumes an interrupted suite.
+    """
+    from gbpmodels.experiments.results_file import read_results
+    from gbpmodels.experiments.summary import conflicts, summaries
+    from gbpmodels.extras import require_extra
+    from gbpmodels.formats.reading import suffix_of
+    from gbpmodels.formats.writing import check_outputs
+    from gbpmodels.report.benchmark_tables import TABLE_SUFFIXES, print_summaries, write_summaries
+    from gbpmodels.report.plan_files import PICTURE_SUFFIXES
+
+    check_outputs(output or (), (*TABLE_SUFFIXES, *PICTURE_SUFFIXES), [suite])
+    if any(suffix_of(path) in PICTURE_SUFFIXES for path in output or ()):
+        require_extra("plot", "a plot")
+    if suffix_of(suite) == ".jsonl":
+        found = read_results(suite)
+    else:
+        found = _run(suite, results or Path(suite.name).with_suffix(".jsonl"), jobs, scheduler)
+    tables, disagreements = summaries(found), conflicts(found.runs)
+    for path in output or ():
+        if suffix_of(path) in TABLE_SUFFIXES:
+            write_summaries(tables, path)
+        else:
+            from gbpmodels.report.benchmark_plots import write_plots
+
+            write_plots(found, path)
+        tell(f"Wrote {path}")
+    if as_json:
+        print_json(
+            {"tables": [table._asdict() for table in tables], "disagreements": disagreements}
+        )
+    else:
+        print_summaries(tables)
+    _tell_troubles(found)
+    for line in disagreements:
+        tell(f"error: the contenders disagree on {line}", "red")
+    return exit_code(not disagreements)
+
+
+def _run(path: Path, results: Path, jobs: int, scheduler: str | None) -> "Results":
+    from gbpmodels.cli.live import live_count
+    from gbpmodels.experiments.benchmark import run_suite
+    from gbpmodels.experiments.suite import read_suite
+    from gbpmodels.formats.writing import check_outputs
+
+    suite = read_suite(path)
+    check_outputs([results], [".jsonl"])
+    tell(f"Runs are saved in {results}.")
+    with live_count(path.name) as advance:
+        return run_suite(suite, results, jobs, scheduler, advance)
+
+
+def _tell_troubles(results: "Results") -> None:
+    if len(results.runs) < results.header.get("runs", 0):
+        tell(
+            f"note: only {len(results.runs):,} of {results.header['runs']:,} runs are done",
+            "yellow",
+        )
+    first = {
+        (run["contender"], run["status"]): run for run in reversed(results.runs) if "reason" in run
+    }
+    for (contender, status), run in first.items():
+        verb = {"skipped": "was refused", "failed": "failed"}.get(status, "was killed")
+        tell(f"note: {contender} {verb}, first on {run['instance']}: {run['reason']}", "yellow")

@@ -1,0 +1,132 @@
+"""Run what is left of a suite, on local processes or on a Dask cluster."""
+
+import pickle
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from gbpmodels.errors import InputError, SolverError
+from gbpmodels.experiments.isolation import Job, run_isolated, stop_children
+from gbpmodels.experiments.results_file import Results, Run, key_of, recording
+from gbpmodels.experiments.suite import Case, Suite
+from gbpmodels.experiments.suite_schema import ContenderEntry
+from gbpmodels.extras import require_extra
+from gbpmodels.graphs import components
+from gbpmodels.instance import Instance
+from gbpmodels.solving.inspection import intersection_rate
+
+Pool = tuple[Executor, Callable[[], int]]
+
+
+def run_suite(
+    suite: Suite, path: Path, jobs: int, scheduler: str | None, advance: Callable[[int, int], None]
+) -> Results:
+    planned = list(suite.runs())
+    contenders = [contender.label for contender in suite.document.contenders]
+    header = {"fingerprint": suite.fingerprint, "runs": len(planned), "contenders": contenders}
+    header["groups"] = list(dict.fromkeys(case.group for case in suite.cases))
+    with recording(path, header) as (runs, append):
+        done = set(map(key_of, runs))
+        left = [(c, entry) for c, entry in planned if (c.group, c.name, entry.label) not in done]
+        if left:
+            with _local_pool(jobs) if scheduler is None else _dask_pool(scheduler) as pool:
+                advance(len(runs), len(planned))
+                for run in _finished(pool, _jobs(suite, left)):
+                    append(run)
+                    runs.append(run)
+                    advance(len(runs), len(planned))
+    return Results(header, runs)
+
+
+def _jobs(suite: Suite, runs: Iterable[tuple[Case, ContenderEntry]]) -> Iterator[tuple[Run, Job]]:
+    """Each instance is made when its turn comes, so that a large suite is never all in memory."""
+    document = suite.document
+    for case, its_runs in groupby(runs, key=lambda run: run[0]):
+        instance = case.instance()
+        packed, facts = pickle.dumps(instance), _facts(instance)
+        for _, contender in its_runs:
+            settings = suite.settings(contender)
+            known = {"group": case.group, "instance": case.name, "contender": contender.label}
+            known |= {"graph": case.graph, "generate": case.recipe, "facts": facts}
+            known |= {
+                k: v
+                for k, v in vars(settings).items()
+                if k not in ("solvers", "progress", "max_cost")
+            }
+            yield (
+                known,
+                Job(packed, settings, suite.solver_files, document.time_limit + document.grace),
+            )
+
+
+def _facts(instance: Instance) -> dict[str, Any]:
+    ends = Counter(end for c in instance.crossings for end in (c.source, c.target))
+    degrees = [ends[patch.id] for patch in instance.patches]
+    number = {patch.id: v for v, patch in enumerate(instance.patches)}
+    parts, _ = components(
+        len(number), [(number[c.source], number[c.target], 0) for c in instance.crossings]
+    )
+    return {
+        "vertices": len(degrees),
+        "edges": len(instance.crossings),
+        # The bounded faces, if the graph is planar.
+        "faces": len(instance.crossings) - len(degrees) + parts,
+        "min_degree": min(degrees, default=0),
+        "max_degree": max(degrees, default=0),
+        "habitats": len(instance.habitats),
+        "intersection_rate": intersection_rate(instance),
+    }
+
+
+def _finished(pool: Pool, jobs: Iterator[tuple[Run, Job]]) -> Iterator[Run]:
+    executor, capacity = pool
+    flying: dict[Future[dict[str, Any]], Run] = {}
+    while True:
+        # One at a time, so that no finished run waits for the next instance to be made.
+        upcoming = next(jobs, None) if len(flying) < capacity() else None
+        if upcoming is not None:
+            flying[executor.submit(run_isolated, upcoming[1])] = upcoming[0]
+        if not flying:
+            return
+        for future in wait(flying, None if upcoming is None else 0, FIRST_COMPLETED).done:
+            finished = datetime.now(UTC).isoformat(timespec="seconds")
+            yield flying.pop(future) | _outcome(future) | {"finished": finished}
+
+
+def _outcome(future: Future[dict[str, Any]]) -> dict[str, Any]:
+    try:
+        return future.result()
+    except Exception as error:
+        if type(error).__name__ == "KilledWorker":
+            return {"status": "failed", "stop_reason": "crashed", "reason": "it killed its workers"}
+        raise SolverError(
+            f"a run was lost ({type(error).__name__}: {error}); the same command resumes"
+        ) from error
+
+
+@contextmanager
+def _local_pool(jobs: int) -> Iterator[Pool]:
+    with ThreadPoolExecutor(jobs) as executor:
+        try:
+            yield executor, lambda: jobs
+        finally:
+            stop_children()
+
+
+@contextmanager
+def _dask_pool(address: str) -> Iterator[Pool]:
+    require_extra("dask", "--scheduler")
+    from distributed import Client
+
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}") from error
+    with client:
+        # More than the workers can take, so that an adaptive cluster sees a reason to grow.
+        yield client.get_executor(pure=False), lambda: 2 * sum(client.nthreads().values()) + 8

@@ -1,0 +1,49 @@
+"""A registry as a set of files, which give the same registry on a machine that has none of ours."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from gbpmodels.formats.reading import read_bytes
+from gbpmodels.registry.entries import Entry
+from gbpmodels.registry.loading import DEFAULTS, Registry
+
+
+def bundle(registry: Registry) -> dict[str, bytes]:
+    """`solvers.yaml` with all that users changed, and the plug-in files that it names."""
+    files: dict[str, bytes] = {}
+
+    def section(entries: Iterable[Entry]) -> dict[str, Any]:
+        stated = {}
+        for entry in entries:
+            if entry.source != DEFAULTS and not entry.refusal:
+                keys = ("plugin", "options", "pyomo", "executable", "tolerance")
+                own = {key: getattr(entry, key, None) for key in keys}
+                location, _, attribute = entry.plugin.rpartition(":")
+                if location.endswith(".py"):
+                    name = f"plugin_{len(files)}.py"
+                    files[name], own["plugin"] = (
+                        read_bytes(entry.folder / location),
+                        f"{name}:{attribute}",
+                    )
+                stated[entry.name] = {
+                    key: value for key, value in own.items() if value not in (None, "")
+                }
+        return stated
+
+    routes: dict[str, Any] = {}
+    for (costs, shape), route in registry.routes.items():
+        if route.source != DEFAULTS:
+            large = {"above": route.large_above, "formulation": route.large_formulation}
+            routes.setdefault(costs, {})[shape] = {
+                "formulation": route.formulation,
+                "backends": list(route.backends),
+                "large": large if route.large_formulation else None,
+            }
+    document = {
+        "routes": routes,
+        "formulations": section(registry.formulations.values()),
+        "backends": section(registry.backends.values()),
+    }
+    # JSON is YAML too, and it quotes every text, so none can be read back as a number.
+    return files | {"solvers.yaml": json.dumps(document, ensure_ascii=False, default=str).encode()}

@@ -1,0 +1,84 @@
+"""A benchmark's summaries on the terminal, and as CSV, Markdown and LaTeX."""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from gbpmodels.experiments.summary import Summary
+from gbpmodels.formats.delimited import write_csv
+from gbpmodels.formats.reading import suffix_of
+from gbpmodels.formats.writing import write_text
+from gbpmodels.report.terminal import print_table, printable, say
+
+TABLE_SUFFIXES = (".csv", ".md", ".tex")
+
+_LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    # After a line break, these would be read as its arguments.
+    "[": "{[}",
+    "*": "{*}",
+}
+
+
+def print_summaries(tables: Iterable[Summary]) -> None:
+    for table in tables:
+        header = [">" * numeric + name for name, numeric in _columns(table)]
+        print_table(header, _cells(table), table.title)
+        say("")
+
+
+def write_summaries(tables: Sequence[Summary], path: Path) -> None:
+    if suffix_of(path) == ".csv":
+        write_csv(path, [{"table": table.title} | row for table in tables for row in table.rows])
+    else:
+        render = _markdown if suffix_of(path) == ".md" else _latex
+        write_text(path, "\n".join(map(render, tables)))
+
+
+def _columns(table: Summary) -> list[tuple[str, bool]]:
+    return [(name, not isinstance(value, str)) for name, value in table.rows[0].items()]
+
+
+def _cells(table: Summary) -> list[list[str]]:
+    return [list(map(_shown, row.values())) for row in table.rows]
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.3f}" if abs(value) < 100 else f"{value:.0f}"
+    return "-" if value is None else printable(value).replace("\n", " ")
+
+
+def _markdown(table: Summary) -> str:
+    def line(cells: Iterable[str]) -> str:
+        return (
+            "| "
+            + " | ".join(re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", cell) for cell in cells)
+            + " |"
+        )
+
+    rule = "|" + "|".join("--:" if numeric else "---" for _, numeric in _columns(table)) + "|"
+    lines = [f"### {table.title}", "", line(table.rows[0]), rule, *map(line, _cells(table))]
+    return "\n".join(lines) + "\n"
+
+
+def _latex(table: Summary) -> str:
+    def line(cells: Iterable[str]) -> str:
+        return " & ".join("".join(_LATEX.get(c, c) for c in cell) for cell in cells) + r" \\"
+
+    alignment = "".join("r" if numeric else "l" for _, numeric in _columns(table))
+    lines = [
+        r"\begin{table}\centering % needs the package booktabs",
+        rf"\caption{{{table.title}}}",
+        rf"\begin{{tabular}}{{{alignment}}}\toprule",
+        line(table.rows[0]) + r"\midrule",
+        *map(line, _cells(table)),
+        r"\bottomrule\end{tabular}\end{table}",
+    ]
+    return "\n".join(lines) + "\n"

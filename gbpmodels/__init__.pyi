@@ -25,4 +25,8 @@ from .verification import verify as verify
 __version__: str
 from .experiments.generation import generate as generate
 from .geo.build import build as build
+from .planning.alternatives import alternatives as alternatives
+from .planning.budget import budget as budget
+from .planning.budget import budget_curve as budget_curve
+from .planning.importance import importance as importance
 from .report.plan_files import save_plan as save_plan

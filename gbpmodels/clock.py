@@ -20,6 +20,7 @@ class _Interrupts:
     seen = False
     abrupt = False
     ringing = False
+    unwinding = False
 
     def ring(self) -> None:
         """Borrow Ctrl-C's way into the main thread, for a deadline."""
@@ -30,7 +31,7 @@ class _Interrupts:
         self.seen = self.seen or not self.ringing
         self.ringing = False
         if self.abrupt:
-            self.abrupt = False
+            self.abrupt, self.unwinding = False, True
             raise OutOfTime
 
 
@@ -53,6 +54,16 @@ def deferred_interrupts() -> Iterator[None]:
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
         _interrupts.seen = False
+
+
+def is_unwinding() -> bool:
+    """Whether OutOfTime is on its way out of `Clock.enforced`."""
+    return _interrupts.unwinding
+
+
+def interrupt_all() -> None:
+    """As if Ctrl-C had been pressed, for a process that hears of it from its parent."""
+    _interrupts.seen = True
 
 
 def reclaim_interrupts() -> None:
@@ -117,6 +128,10 @@ class Clock:
             alarm.cancel()
             if alarm.is_alive():
                 alarm.join()
+            # Pyomo may have swallowed OutOfTime, or wrapped it in an error of its own.
+            if _interrupts.unwinding:
+                _interrupts.unwinding = False
+                raise OutOfTime
 
     def share(self, fraction: float) -> "Clock":
         """A clock for part of the remaining time, whose phases count as this one's."""

@@ -4,7 +4,7 @@ Union-find is written out in the loops: on a habitat of a dozen patches, handing
 library costs several times the work itself.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 
 import rustworkx as rx
 
@@ -75,6 +75,15 @@ def blocks(edges: Sequence[Edge]) -> list[list[Edge]]:
     return list(grouped.values())
 
 
+def compacted(name: str, edges: Iterable[Edge]) -> Subgraph:
+    """The graph of just these edges. Equal graphs come out equal, however they were numbered."""
+    vertex: dict[int, int] = {}
+    number = vertex.setdefault
+    ordered = sorted(edges, key=lambda edge: edge[2])
+    renumbered = [(number(u, len(vertex)), number(v, len(vertex)), e) for u, v, e in ordered]
+    return Subgraph(name, len(vertex), tuple(renumbered))
+
+
 def is_cycle(size: int, edges: Sequence[Edge]) -> bool:
     """Whether a connected graph is one cycle. Two parallel edges count as one."""
     if len(edges) != size:
@@ -86,5 +95,7 @@ def is_cycle(size: int, edges: Sequence[Edge]) -> bool:
     return max(degree) == 2
 
 
-def is_connected(habitat: Subgraph) -> bool:
-    return len(spanning_forest(habitat.size, habitat.edges)) == habitat.size - 1
+def is_connected(habitat: Subgraph, built: Container[int] | None = None) -> bool:
+    """By the built crossings, or else by all."""
+    edges = habitat.edges if built is None else [x for x in habitat.edges if x[2] in built]
+    return len(spanning_forest(habitat.size, edges)) == habitat.size - 1

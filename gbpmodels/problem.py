@@ -33,13 +33,16 @@ class Subgraph(NamedTuple):
 class Problem:
     """Choose the cheapest keys of `costs` that connect every subgraph in `habitats`.
 
-    Costs are integer multiples of `unit`, and an existing crossing costs nothing.
+    Costs are integer multiples of `unit`, and an existing crossing costs nothing. Neither does a
+    `required` one, since `prepaid` has covered it.
     """
 
     instance: Instance
     habitats: Sequence[Subgraph]
     costs: Mapping[int, int]
     unit: Fraction
+    required: frozenset[int] = frozenset()
+    prepaid: int = 0
 
     @cached_property
     def holders(self) -> Mapping[int, Sequence[int]]:
@@ -49,6 +52,12 @@ class Problem:
             for _, _, crossing in habitat.edges:
                 holders[crossing].append(position)
         return holders
+
+    @property
+    def given(self) -> set[int]:
+        """The crossings that every plan has without choosing them."""
+        crossings = self.instance.crossings
+        return {e for e in self.costs if e in self.required or crossings[e].status == "existing"}
 
     def cost_of(self, crossings: Iterable[int]) -> int:
         return sum(map(self.costs.__getitem__, crossings))
@@ -60,11 +69,12 @@ class Problem:
         return replace(self, habitats=habitats, costs=used)
 
 
-def whole_problem(instance: Instance) -> Problem:
+def whole_problem(instance: Instance, required: frozenset[int] = frozenset()) -> Problem:
     """Every habitat and every crossing: right whatever else a model demands."""
     usable = [e for e, crossing in enumerate(instance.crossings) if crossing.status != "forbidden"]
-    costs, unit = _integer_costs(instance)
-    return Problem(instance, induced_subgraphs(instance, usable), dict(enumerate(costs)), unit)
+    costs, unit, prepaid = _integer_costs(instance, required)
+    habitats = induced_subgraphs(instance, usable)
+    return Problem(instance, habitats, dict(enumerate(costs)), unit, required, prepaid)
 
 
 def priced(problem: Problem) -> Problem:
@@ -77,9 +87,9 @@ def priced(problem: Problem) -> Problem:
     return replace(problem, costs=prices, unit=Fraction(1))
 
 
-def plain_problem(instance: Instance) -> Problem:
+def plain_problem(instance: Instance, required: frozenset[int] = frozenset()) -> Problem:
     """The paper's simple graph: the cheapest of parallel sites, and identical habitats once."""
-    costs, unit = _integer_costs(instance)
+    costs, unit, prepaid = _integer_costs(instance, required)
     crossings = instance.crossings
     cheapest: dict[tuple[Id, Id], int] = {}
     for e, crossing in enumerate(crossings):
@@ -88,7 +98,7 @@ def plain_problem(instance: Instance) -> Problem:
             if ends not in cheapest:
                 ends = crossing.source, crossing.target
             rival = cheapest.setdefault(ends, e)
-            if costs[e] < costs[rival] or crossing.status == "existing":
+            if costs[e] < costs[rival] or crossing.status == "existing" or e in required:
                 cheapest[ends] = e
     seen = set()
     habitats = []
@@ -99,7 +109,7 @@ def plain_problem(instance: Instance) -> Problem:
             seen.add(patches)
             habitats.append(subgraph)
     used = {e: costs[e] for habitat in habitats for _, _, e in habitat.edges}
-    return Problem(instance, habitats, used, unit)
+    return Problem(instance, habitats, used, unit, required, prepaid)
 
 
 def induced_subgraphs(instance: Instance, usable: Iterable[int]) -> list[Subgraph]:
@@ -122,5 +132,11 @@ def induced_subgraphs(instance: Instance, usable: Iterable[int]) -> list[Subgrap
     return subgraphs
 
 
-def _integer_costs(instance: Instance) -> tuple[list[int], Fraction]:
-    return to_integers([c.cost if c.status == "candidate" else 0 for c in instance.crossings])
+def _integer_costs(instance: Instance, required: frozenset[int]) -> tuple[list[int], Fraction, int]:
+    costs, unit = to_integers(
+        [c.cost if c.status == "candidate" else 0 for c in instance.crossings]
+    )
+    prepaid = sum(costs[e] for e in required)
+    for e in required:
+        costs[e] = 0
+    return costs, unit, prepaid

@@ -40,6 +40,12 @@ def verify(instance: Instance, crossings: Iterable[Crossing]) -> Verdict:
     return Verdict(total(crossing.cost for crossing in built), tuple(connected), tuple(faults))
 
 
+def connects(crossings: Iterable[Crossing], habitats: Iterable[Habitat]) -> bool:
+    """Whether just these crossings connect each of these habitats."""
+    neighbours = _neighbours(crossings)
+    return all(len(_parts(habitat, neighbours)) == 1 for habitat in habitats)
+
+
 def explain_infeasibility(instance: Instance) -> list[str]:
     """For each habitat that no plan connects: its separated patches, and what is to blame."""
     neighbours = _neighbours(c for c in instance.crossings if c.status != "forbidden")

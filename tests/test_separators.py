@@ -1,11 +1,16 @@
 import random
-from itertools import combinations, product
+from itertools import product
 
+import numpy as np
 import pytest
 
-from gbpmodels import Crossing, Habitat, Instance
+import gbpmodels
+from gbpmodels import Crossing, Habitat, Instance, Row
+from gbpmodels.algorithms.heuristic import guided_plan
 from gbpmodels.algorithms.partitions import PartitionSeparator
-from gbpmodels.formulations import packing
+from gbpmodels.backends.program import Program
+from gbpmodels.backends.zero_half import zero_half_cuts
+from gbpmodels.clock import Clock
 from gbpmodels.problem import plain_problem, whole_problem
 from tests.support import all_plans, is_connected, random_instance
 
@@ -32,6 +37,16 @@ def test_partition_rows_are_exact_on_integers_and_always_valid(seed, cuts_only):
     assert all(row.violation(x) <= 0 for row in distinct for x in solutions)
 
 
+def test_a_point_that_is_nearly_a_plan_is_repaired_in_place():
+    instance = gbpmodels.generate("planar", vertices=400, family="faces", count=400)
+    problem, best = plain_problem(instance), gbpmodels.solve(instance)
+    for e in best.indices[::25]:
+        values = {f: float(f in best.indices) for f in problem.costs} | {e: 0.5}
+        plan = guided_plan(problem, values, Clock())
+        verdict = gbpmodels.verify(instance, [instance.crossings[f] for f in plan])
+        assert (verdict.valid, verdict.cost) == (True, best.cost)
+
+
 def test_one_half_around_a_cycle_meets_every_cut_but_not_the_partition_row():
     instance = Instance([Crossing(v, (v + 1) % 5) for v in range(5)], [Habitat("h", range(5))])
     halves = dict.fromkeys(range(5), 0.5)
@@ -39,19 +54,21 @@ def test_one_half_around_a_cycle_meets_every_cut_but_not_the_partition_row():
     assert max(row.violation(halves) for row in rows) == 1.5
 
 
-def test_odd_set_rows_hold_for_every_matching():
+def test_zero_half_cuts_are_violated_and_hold_for_every_integer_point():
     found = 0
-    for seed in range(30):
+    for seed in range(600):
         rng = random.Random(seed)
-        triangles = rng.sample(list(combinations(range(5), 3)), rng.randint(3, 7))
-        sites = [Crossing(u, v) for u, v in combinations(range(5), 2)]
-        habitats = [Habitat(str(nodes), nodes) for nodes in triangles]
-        statement = packing.state(plain_problem(Instance(sites, habitats)))
-        keys, at_cycles = statement.data["HYPEREDGES"], statement.data["incident"].values()
-        rows = list(statement.tightener({e: rng.choice([0, 0.5]) for e in keys}))
-        found += len(rows)
-        for bits in product([0, 1], repeat=len(keys)):
-            x = dict(zip(keys, bits, strict=True))
-            if all(sum(x[e] for e in incident) <= 1 for incident in at_cycles):
-                assert all(row.violation(x) <= 0 for row in rows)
+        point = np.array([rng.choice([0, 0.5, 0.5, 1]) for _ in range(7)])
+        rows = []
+        for _ in range(9):
+            keys = rng.sample(range(7), 3)
+            coefficients = [rng.choice([1, 1, 1, 2, -1, 0.5]) for _ in keys]
+            side = {rng.choice(["lower", "upper"]): float(point[keys] @ coefficients)}
+            rows.append(Row(keys, coefficients=coefficients, **side))
+        program = Program(np.ones(7), np.zeros(7), np.ones(7), np.ones(7, bool), rows)
+        cuts = zero_half_cuts(program, rows, point)
+        solutions = [x for x in product([0, 1], repeat=7) if all(r.violation(x) <= 0 for r in rows)]
+        assert all(cut.violation(point) == 0.5 for cut in cuts)
+        assert all(cut.violation(x) <= 0 for cut in cuts for x in solutions)
+        found += bool(cuts and solutions)
     assert found > 10

@@ -16,13 +16,12 @@ instances:
     generate: {<<: *grid, family: walks, size: [5, 7, 9, 11, 13]}
 
 contenders:
-  # The paper has no presolve, and no rows beyond those that it prints.
+  # The paper has no presolve.
   - {formulation: matching, presolve: false, groups: faces}
   - name: packing
     formulation: packing
     backend: highs
     presolve: false
-    options: {odd_sets: false}
     groups: [faces, cycles]
   - name: cut-full
     formulation: cut-full

@@ -43,6 +43,21 @@ class ExchangePlan:
         return True
 
 
+def without_spare(problem: Problem, built: Iterable[int], doubtful: Iterable[int]) -> set[int]:
+    """The plan less each doubtful crossing that it can do without, dearest first."""
+    given = problem.given
+    doubtful = sorted(
+        (e for e in doubtful if e in problem.costs and e not in given),
+        key=lambda e: (-problem.costs[e], e),
+    )
+    if not doubtful:
+        return set(built)
+    plan = ExchangePlan(problem, given.union(built))
+    for e in doubtful:
+        plan.remove_if_spare(e)
+    return plan.built
+
+
 def _exchange(tree: Cuts, leaving: int, entering: int) -> None:
     cut = tree.pop(leaving)
     cut.add(leaving)

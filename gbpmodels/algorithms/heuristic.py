@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from gbpmodels.algorithms.exchange import ExchangePlan
 from gbpmodels.algorithms.spanning import cost_shares, minimum_tree
 from gbpmodels.clock import Clock
+from gbpmodels.graphs import is_connected
 from gbpmodels.problem import Problem
 from gbpmodels.rows import Values
 
@@ -23,6 +25,20 @@ def greedy_plan(problem: Problem, weights: Mapping[int, float] | None = None) ->
 
 def guided_plan(problem: Problem, values: Values, clock: Clock) -> set[int]:
     """A plan close to a point, which may be fractional or disconnected."""
+    holders, habitats = problem.holders, problem.habitats
+    whole = {e for e in problem.costs if values[e] > 1 - 1e-6}
+    open_ = [habitat for habitat in habitats if not is_connected(habitat, whole)]
+    near = {k for habitat in open_ for _, _, e in habitat.edges for k in holders[e]}
+    if not open_ or 4 * len(near) > len(habitats):
+        return _rounded(problem, values, clock)
+    # Most of the point is a plan already, so only the neighbourhood of the rest is worked on.
+    part = problem.restricted_to([habitats[k] for k in sorted(near)])
+    kept = {e for e in whole if not (e in part.costs and near.issuperset(holders[e]))}
+    part = replace(part, costs={e: 0 if e in kept else cost for e, cost in part.costs.items()})
+    return kept | _rounded(part, values, clock)
+
+
+def _rounded(problem: Problem, values: Values, clock: Clock) -> set[int]:
     holders = problem.holders
     dearest = max(problem.costs.values(), default=0) + 1
     weights = {

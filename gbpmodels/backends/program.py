@@ -17,6 +17,7 @@ from pyomo.core.expr import LinearExpression
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from gbpmodels.backends.objective import Objective
+from gbpmodels.clock import Clock
 from gbpmodels.errors import InputError
 from gbpmodels.exact import plain
 from gbpmodels.rows import Row
@@ -73,7 +74,7 @@ def terms(row: Row) -> Iterable[tuple[int, float]]:
     return zip(row.keys, row.coefficients or [1.0] * len(row.keys), strict=True)
 
 
-def compile_model(model: Any, first: Iterable[Any]) -> Compiled:
+def compile_model(model: Any, first: Iterable[Any], clock: Clock) -> Compiled:
     """The variables in `first` get the first columns, whether or not a row uses them."""
     variables = list(first)
     column = {id(variable): k for k, variable in enumerate(variables)}
@@ -99,6 +100,7 @@ def compile_model(model: Any, first: Iterable[Any]) -> Compiled:
     _refuse_other_components(model)
     rows = []
     for constraint in model.component_data_objects(pyo.Constraint, active=True):
+        clock.check()
         lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
         keys, coefficients, constant = linear(constraint, body)
         rows.append(

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from gbpmodels.backends.program import Program, Vector
 from gbpmodels.backends.search import Search
+from gbpmodels.backends.zero_half import zero_half_cuts
 from gbpmodels.rows import Row
 
 # (rounds, gain): the bound rose by less than the gain over that many rounds.
@@ -16,6 +18,8 @@ SLOW = (2, 0.3)
 STALLED = (30, 0.05)
 LATEST_POINTS_WEIGHT = 0.2
 IDLE_ROUNDS = 5
+
+MOST_ZERO_HALF_ROUNDS = 8
 # Rows with more slack than this at the last vertex are not handed to the integer search.
 MOST_SLACK = 0.5
 
@@ -44,10 +48,11 @@ class Relaxation(Protocol):
 def tighten(relaxation: Relaxation, search: Search) -> Program:
     """The program with the rows found and the columns fixed on the way."""
     program = search.program
-    pool = _Pool(relaxation, len(program.rows))
+    pool = _Pool(relaxation, program.rows)
     found: list[Row] = []
     values: list[float] = []
     vertex = centre = None
+    halvings = 0
     while not search.finished and (latest := relaxation.solve()) is not None:
         vertex, point = latest, latest.point
         values.append(vertex.value)
@@ -61,39 +66,54 @@ def tighten(relaxation: Relaxation, search: Search) -> Program:
             # Among many equally good vertices, cutting them off one by one takes for ever.
             # A row that their average violates cuts off most of them at once.
             rows += search.cutting_rows(centre)
+        if not rows and not search.finished and halvings < MOST_ZERO_HALF_ROUNDS:
+            halvings += 1
+            rows = zero_half_cuts(program, pool.tight(vertex), point)
         search.count_round(rows)
         found += rows
         if not rows or _gained_less(values, *STALLED):
             break
         pool.renew(vertex, rows)
-    if vertex is None or search.proved:
+    if vertex is None or vertex is NO_VERTEX:
         return program
     search.repair(vertex.point)
-    if search.finished:
-        return program
     last = vertex.point.tolist()
-    binding = [row for row in found if row.violation(last) > -MOST_SLACK]
-    return _fixed(replace(program, rows=[*program.rows, *binding]), vertex, search.solver_cutoff)
+    search.learned = [row for row in found if row.violation(last) > -MOST_SLACK]
+    program = replace(program, rows=[*program.rows, *search.learned])
+    return _fixed(program, vertex, search.solver_cutoff)
 
 
 class _Pool:
-    """The separated rows in the relaxation. One that stays slack is taken out again."""
+    """The rows in the relaxation. A separated one that stays slack is taken out again."""
 
-    def __init__(self, relaxation: Relaxation, offset: int) -> None:
-        self.relaxation, self.offset = relaxation, offset
-        self.lower, self.upper, self.idle = np.empty(0), np.empty(0), np.empty(0)
+    def __init__(self, relaxation: Relaxation, rows: Sequence[Row]) -> None:
+        self.relaxation, self.permanent = relaxation, len(rows)
+        self.rows = list(rows)
+        self.sides = _sides(rows)
+        self.idle = np.zeros(len(rows))
+
+    def tight(self, vertex: Vertex) -> list[Row]:
+        return list(compress(self.rows, self._slack(vertex) < 1e-6))
 
     def renew(self, vertex: Vertex, rows: Sequence[Row]) -> None:
-        activities = vertex.activities[self.offset :]
-        slack = np.minimum(activities - self.lower, self.upper - activities) > 1e-4
-        self.idle = np.where(slack, self.idle + 1, 0)
+        self.idle = np.where(self._slack(vertex) > 1e-4, self.idle + 1, 0)
         kept = self.idle < IDLE_ROUNDS
+        kept[: self.permanent] = True
         if not kept.all():
-            self.relaxation.remove((np.flatnonzero(~kept) + self.offset).tolist())
-        self.lower = np.append(self.lower[kept], [row.lower for row in rows])
-        self.upper = np.append(self.upper[kept], [row.upper for row in rows])
+            self.relaxation.remove(np.flatnonzero(~kept).tolist())
+        self.rows = [*compress(self.rows, kept), *rows]
+        self.sides = np.concatenate([self.sides[kept], _sides(rows)])
         self.idle = np.append(self.idle[kept], np.zeros(len(rows)))
         self.relaxation.add(rows)
+
+    def _slack(self, vertex: Vertex) -> Vector:
+        lower, upper = self.sides.T
+        slack: Vector = np.minimum(vertex.activities - lower, upper - vertex.activities)
+        return slack
+
+
+def _sides(rows: Sequence[Row]) -> Vector:
+    return np.array([(row.lower, row.upper) for row in rows], float).reshape(-1, 2)
 
 
 def _gained_less(values: Sequence[float], rounds: int, gain: float) -> bool:

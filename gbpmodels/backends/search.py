@@ -6,13 +6,13 @@ proved.
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gbpmodels.backends.program import Vector, compile_model
+from gbpmodels.backends.program import Compiled, Vector, compile_model
 from gbpmodels.clock import Clock
 from gbpmodels.errors import GbpError, SolverError
 from gbpmodels.rows import Row, Separator, Values
@@ -33,8 +33,7 @@ class Solution(NamedTuple):
 class Task:
     """A model to solve.
 
-    Separators define solutions; tighteners only cut off fractional points. They and `repair` see
-    the `watched` variables, under their keys. `repair` turns any
+    Separators and `repair` see the `watched` variables, under their keys. `repair` turns any
     point into a solution; `guess` does so with no guarantee, and is checked. `enough` hears of
     each new solution or bound, and says whether to stop short of a proof.
     """
@@ -43,7 +42,6 @@ class Task:
     watched: Mapping[Any, Any]
     clock: Clock
     separators: Sequence[Separator] = ()
-    tighteners: Sequence[Separator] = ()
     fractional: bool = True
     start: Solution | None = None
     repair: Callable[[Values], Solution] | None = None
@@ -56,12 +54,12 @@ class Task:
 class Search:
     """Points and bounds come in as the solver has them: by column, in native units."""
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, compiled: Compiled | None = None) -> None:
         self.task = task
         self.clock = task.clock
-        self.program, self.variables, self.objective, self.sign = compile_model(
-            task.model, task.watched.values()
-        )
+        compiled = compiled or compile_model(task.model, task.watched.values(), task.clock)
+        self.program, self.variables, self.objective, self.sign = compiled
+        self.learned: Sequence[Row] = ()
         self.best: Solution | None = None
         self.best_point: Vector | None = None
         self.bound: Fraction | None = None
@@ -73,6 +71,17 @@ class Search:
         self._enough = False
         if task.start is not None:
             self._adopt(task.start)
+
+    def variation(self, task: Task, rows: Sequence[Row] = (), without: Any = None) -> "Search":
+        """The same model with the rows learned here, and with more rows or one variable at 0."""
+        more = [row._replace(keys=[self._column[key] for key in row.keys]) for row in rows]
+        upper = self.program.upper.copy()
+        if without is not None:
+            upper[self._column[without]] = 0
+        program = replace(
+            self.program, upper=upper, rows=[*self.program.rows, *self.learned, *more]
+        )
+        return Search(task, Compiled(program, self.variables, self.objective, self.sign))
 
     @property
     def proved(self) -> bool:
@@ -93,19 +102,18 @@ class Search:
 
     def violated_rows(self, point: Vector) -> list[Row]:
         """The rows that show an integer point to be no solution."""
-        return self._separate(self.task.separators, point, TOLERANCE)
+        return self._separate(point, TOLERANCE)
 
     def cutting_rows(self, point: Vector) -> list[Row]:
         """The rows worth adding at a fractional point."""
-        separators = [*self.task.separators, *self.task.tighteners]
-        return self._separate(separators, point, LEAST_FRACTIONAL_VIOLATION)
+        return self._separate(point, LEAST_FRACTIONAL_VIOLATION)
 
-    def _separate(self, separators: Sequence[Separator], point: Vector, least: float) -> list[Row]:
+    def _separate(self, point: Vector, least: float) -> list[Row]:
         values = self._values(point)
         column = self._column
         found: dict[Any, Row] = {}
         try:
-            for separator in separators:
+            for separator in self.task.separators:
                 for row in separator(values):
                     if row.violation(values) > least:
                         row = _merged(row._replace(keys=[column[key] for key in row.keys]))

@@ -5,13 +5,16 @@ from typing import Annotated
 import typer
 
 import gbpmodels
+from gbpmodels.cli.alternatives import alternatives
 from gbpmodels.cli.bench import bench
+from gbpmodels.cli.budget import budget
 from gbpmodels.cli.build import build
 from gbpmodels.cli.command import command
 from gbpmodels.cli.compare import compare
 from gbpmodels.cli.convert import convert
 from gbpmodels.cli.export import export
 from gbpmodels.cli.generate import generate
+from gbpmodels.cli.importance import importance
 from gbpmodels.cli.inspect import inspect
 from gbpmodels.cli.run import run
 from gbpmodels.cli.solvers import solvers
@@ -25,7 +28,10 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for _function in (run, compare, inspect, verify, export, convert, build, generate, bench, solvers):
+_FOR_PLANS = (run, budget, importance, alternatives, verify)
+_FOR_INSTANCES = (build, inspect, convert, generate)
+_FOR_METHODS = (compare, bench, export, solvers)
+for _function in (*_FOR_PLANS, *_FOR_INSTANCES, *_FOR_METHODS):
     app.command()(command(_function))
 
 

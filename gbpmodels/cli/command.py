@@ -69,8 +69,8 @@ def print_json(document: Mapping[str, Any]) -> None:
     sys.stdout.write(to_json(document, ascii_only=True))
 
 
-def exit_code(found: bool, stop_reason: str = "") -> int:
-    return INTERRUPTED if stop_reason == "interrupted" else FOUND if found else NOT_FOUND
+def exit_code(found: bool, *stop_reasons: str) -> int:
+    return INTERRUPTED if "interrupted" in stop_reasons else FOUND if found else NOT_FOUND
 
 
 class _Notices(logging.Handler):

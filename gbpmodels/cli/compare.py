@@ -26,6 +26,7 @@ def compare(
         bool, Option("--ablate", help="Also run cut without presolve, partition rows or start.")
     ] = False,
     limits: flags.Limits,
+    gap: flags.Gap = 0.0,
     presolve: flags.Presolve = True,
     option: flags.Options = None,
     as_json: flags.Json = False,
@@ -48,6 +49,7 @@ def compare(
     formulations, backends = _names(formulation), _names(backend)
     settings = limits.settings(
         formulation=formulations[0] if formulations else "auto",
+        gap=gap,
         presolve=presolve,
         options=flags.formulation_options(option),
     )

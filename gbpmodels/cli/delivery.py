@@ -1,9 +1,9 @@
 """Hand a plan over: to the files asked for, and to the terminal."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from gbpmodels.cli import flags
 from gbpmodels.cli.command import print_json, tell
@@ -27,28 +27,34 @@ class Delivery:
 
         check_plan_outputs(self.output or (), inputs, instance)
 
-    def deliver(
-        self,
-        view: "PlanView",
-        show: Callable[[], None],
-        found: bool = True,
-        write: "Callable[[PlanView, Path], None] | None" = None,
-    ) -> None:
-        """Files first, so that a closed pipe loses nothing; and one bad file spares the rest."""
+    def deliver_plan(self, view: "PlanView", show: Callable[[], None], found: bool) -> None:
         from gbpmodels.report.plan_files import write_plan
 
+        self.deliver(view.document, show, lambda path: write_plan(view, path), found)
+
+    def deliver(
+        self,
+        document: Mapping[str, Any],
+        show: Callable[[], None],
+        write: Callable[[Path], None],
+        found: bool,
+    ) -> None:
+        """Files first, so that a closed pipe loses nothing; and one bad file spares the rest."""
         faults, written = [], []
-        for path in self.output or ():
+        # The quickest first, in case of a Ctrl-C while a map is drawn.
+        for path in sorted(
+            self.output or (), key=lambda path: path.suffix not in (".json", ".csv")
+        ):
             if not found:
                 tell(f"There is no plan, so {path} was not written.")
                 continue
             try:
-                (write or write_plan)(view, path)
+                write(path)
                 written.append(path)
             except InputError as error:
                 faults.append(str(error))
         if self.as_json:
-            print_json(view.document)
+            print_json(document)
         else:
             show()
         for path in written:

@@ -39,6 +39,9 @@ Options = Annotated[
     list[str] | None,
     Option("--option", metavar="KEY=VALUE", help="An option of the formulation. Repeatable."),
 ]
+Gap = Annotated[
+    float, Option(metavar="FRACTION", help="Stop once this close to the bound: 0.01 is 1%.")
+]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same result.")]
 Jobs = Annotated[int, Option(metavar="N", min=1, help="Processes to run side by side.")]
 ColumnMap = Annotated[
@@ -135,9 +138,6 @@ class Limits:
     time_limit: Annotated[
         float | None, Option(metavar="SECONDS", help="Stop then, with the best found so far.")
     ] = None
-    gap: Annotated[
-        float, Option(metavar="FRACTION", help="Stop once this close to the bound: 0.01 is 1%.")
-    ] = 0.0
     threads: Annotated[int, Option(metavar="N", help="Threads for the solver.")] = 1
     seed: Seed = 0
 
@@ -145,3 +145,33 @@ class Limits:
         from gbpmodels.solving.settings import Settings
 
         return Settings(**vars(self), **others)
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """Changes to the instance for this run alone."""
+
+    require: Annotated[
+        list[str] | None,
+        Option(metavar="CROSSING", help="Build and pay for it: an id, or FROM-TO. Repeatable."),
+    ] = None
+    forbid: Annotated[
+        list[str] | None, Option(metavar="CROSSING", help="Do without it. Repeatable.")
+    ] = None
+    species: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Plan for this species only. Repeatable.")
+    ] = None
+    exclude: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Leave this species out. Repeatable.")
+    ] = None
+
+    def apply(self, instance: "Instance") -> "tuple[Instance, frozenset[int]]":
+        from gbpmodels.solving.what_if import what_if
+
+        return what_if(
+            instance,
+            self.require or (),
+            self.forbid or (),
+            self.species or None,
+            self.exclude or (),
+        )

@@ -15,11 +15,13 @@ def run(
     formulation: flags.FormulationName = "auto",
     backend: flags.BackendName = None,
     limits: flags.Limits,
+    gap: flags.Gap = 0.0,
     presolve: flags.Presolve = True,
     option: flags.Options = None,
     max_cost: Annotated[
         str | None, Option(metavar="K", help="Only decide whether some plan costs at most K.")
     ] = None,
+    what_if: flags.WhatIf,
     delivery: Delivery,
     reading: flags.Reading,
 ) -> int:
@@ -29,11 +31,14 @@ def run(
     from gbpmodels.solving.pipeline import solve_with
 
     instance, title = reading.load(file)
+    instance, required = what_if.apply(instance)
     delivery.check([*reading.files(file), limits.solvers], instance)
     with live_bounds() as progress:
         settings = limits.settings(
             formulation=formulation,
             backend=backend,
+            gap=gap,
+            required=required,
             presolve=presolve,
             options=flags.formulation_options(option),
             max_cost=None if max_cost is None else flags.exact_amount("--max-cost", max_cost),
@@ -41,7 +46,7 @@ def run(
         )
         result = solve_with(instance, settings)
     found = result.cost is not None
-    delivery.deliver(
+    delivery.deliver_plan(
         result_view(instance, title, result), lambda: print_result(instance, title, result), found
     )
     return exit_code(found, result.stop_reason)

@@ -20,6 +20,17 @@ from gbpmodels.graphs import components
 from gbpmodels.instance import Instance
 from gbpmodels.solving.inspection import intersection_rate
 
+_RECORDED = (
+    "formulation",
+    "backend",
+    "options",
+    "presolve",
+    "time_limit",
+    "gap",
+    "threads",
+    "seed",
+)
+
 Pool = tuple[Executor, Callable[[], int]]
 
 
@@ -53,11 +64,7 @@ def _jobs(suite: Suite, runs: Iterable[tuple[Case, ContenderEntry]]) -> Iterator
             settings = suite.settings(contender)
             known = {"group": case.group, "instance": case.name, "contender": contender.label}
             known |= {"graph": case.graph, "generate": case.recipe, "facts": facts}
-            known |= {
-                k: v
-                for k, v in vars(settings).items()
-                if k not in ("solvers", "progress", "max_cost")
-            }
+            known |= {k: v for k, v in vars(settings).items() if k in _RECORDED}
             yield (
                 known,
                 Job(packed, settings, suite.solver_files, document.time_limit + document.grace),

@@ -21,14 +21,12 @@ class Statement:
 
     The model minimises the plan's cost, and its binary `x[e]` says that crossing e is built.
     `data` maps the name of each set to a list, and of each parameter to a dictionary or a number.
-    The `separator`'s rows are needed for a right answer; the `tightener`'s only help the bound.
     `fractional` separates the linear relaxation first; `start` lets the heuristic help.
     """
 
     model: Any
     data: Mapping[str, Any]
     separator: Separator | None = None
-    tightener: Separator | None = None
     fractional: bool = True
     start: bool = True
     coding: Coding | None = None

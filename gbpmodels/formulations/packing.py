@@ -5,21 +5,14 @@ Here x[e] says that crossing e is *left out*. Each cycle can spare one crossing:
     minimise    cost of all crossings - sum of cost[e] x[e]
     subject to  x(hyperedges at C) <= 1    for every cycle C
                 x binary
-
-Adding up the rows of an odd set S of cycles, halving and rounding down gives a row that no plan
-violates but the relaxation often does:
-
-    sum of floor(|e in S| / 2) x[e] <= (|S| - 1) / 2
 """
 
 from collections import defaultdict
 from collections.abc import Collection
-from functools import partial
 
 import pyomo.core as pyo
 
 from gbpmodels.algorithms.habitat_graph import habitat_graph
-from gbpmodels.algorithms.odd_sets import odd_set_rows
 from gbpmodels.formulations.base import Coding, Formulation, Statement
 from gbpmodels.formulations.components import cost_of_x, sum_of_x
 from gbpmodels.problem import Problem
@@ -36,7 +29,7 @@ MODEL.total_cost = pyo.Objective(rule=lambda m: m.cost_of_all - cost_of_x(m))
 MODEL.spares_one = pyo.Constraint(MODEL.CYCLES, rule=lambda m, c: sum_of_x(m, m.incident[c]) <= 1)
 
 
-def state(problem: Problem, *, odd_sets: bool = True) -> Statement:
+def state(problem: Problem) -> Statement:
     graph = habitat_graph(problem)
     hyperedges = list(graph.hyperedges.values())
     incident = defaultdict(list)
@@ -57,8 +50,7 @@ def state(problem: Problem, *, odd_sets: bool = True) -> Statement:
         "cost_of_all": sum(problem.costs.values()),
         "incident": dict(incident),
     }
-    tightener = partial(odd_set_rows, graph, incident) if odd_sets else None
-    return Statement(MODEL, data, tightener=tightener, coding=Coding(encode, decode))
+    return Statement(MODEL, data, coding=Coding(encode, decode))
 
 
 PACKING = Formulation(state, applies_to=("tree", "face", "cycle"), plain=True)

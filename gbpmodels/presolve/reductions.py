@@ -15,7 +15,7 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from gbpmodels.clock import Clock
-from gbpmodels.graphs import blocks, components, is_cycle, quotient, spanning_forest
+from gbpmodels.graphs import blocks, compacted, components, is_cycle, quotient, spanning_forest
 from gbpmodels.problem import Edge, Problem, Subgraph
 
 
@@ -26,18 +26,23 @@ class Reduced(NamedTuple):
     rest: Problem
 
 
-def reduce(problem: Problem, clock: Clock) -> Reduced:
-    """Apply the rules until none applies or time is up. Every habitat must be connectable."""
-    reducer = _Reducer(problem)
+def reduce(problem: Problem, clock: Clock, by_cost: bool = True) -> Reduced:
+    """Apply the rules until none applies or time is up. Every habitat must be connectable.
+
+    Without `by_cost`, every plan survives and not just one optimum: all plans hold what is forced.
+    """
+    reducer = _Reducer(problem, by_cost)
     while reducer.queue and not clock.expired:
         reducer.visit(reducer.queue.popleft())
     return Reduced(reducer.forced, problem.restricted_to(reducer.remaining()))
 
 
 class _Reducer:
-    def __init__(self, problem: Problem) -> None:
-        self.costs = problem.costs
-        self.forced = {e for e, cost in problem.costs.items() if cost == 0}
+    def __init__(self, problem: Problem, by_cost: bool) -> None:
+        self.costs, self.by_cost = problem.costs, by_cost
+        self.forced = (
+            {e for e, cost in self.costs.items() if cost == 0} if by_cost else problem.given
+        )
         self.live = dict(enumerate(problem.habitats))
         self.holders = {e: set(holders) for e, holders in problem.holders.items()}
         # Small habitats first: what they force shrinks the large ones before these are visited.
@@ -56,7 +61,7 @@ class _Reducer:
     def visit(self, key: int) -> None:
         name, size, before = self.live[key]
         size, edges = self._contracted(size, before)
-        if len(edges) >= size:
+        if self.by_cost and len(edges) >= size:
             size, edges = self._settle_private(size, edges)
         if len(edges) == len(before) and key in self.known_blocks:
             self.queued.remove(key)
@@ -107,17 +112,9 @@ class _Reducer:
                 self._wake(key)
 
     def _add_block(self, name: str, edges: Sequence[Edge]) -> None:
-        vertex: dict[int, int] = {}
-        number = vertex.setdefault
-        edges = tuple(
-            [
-                (number(u, len(vertex)), number(v, len(vertex)), e)
-                for u, v, e in sorted(edges, key=lambda edge: edge[2])
-            ]
-        )
-        block = Subgraph(name, len(vertex), edges)
+        block = compacted(name, edges)
         # A cycle asks for all its crossings but one, in whatever order they run.
-        form = tuple(block.crossings) if len(edges) == block.size else edges
+        form = tuple(block.crossings) if len(edges) == block.size else tuple(block.edges)
         if self.by_form.get(form) in self.live:
             return
         key = self.next_key

@@ -113,6 +113,8 @@ def whole_model(instance: Instance, choice: Choice, router: Router, clock: Clock
     for e, x in model.x.items():
         if (status := instance.crossings[e].status) != "candidate":
             x.fix(int(status == "existing"))
+        elif e in router.settings.required:
+            x.fix(1)
     model.gbpmodels_origin = Origin(problem, statement, choice.formulation, router.variant)
     return model
 
@@ -134,7 +136,6 @@ def _solve(
         watched,
         clock,
         separators=[*filter(None, [statement.separator]), *extra],
-        tighteners=[*filter(None, [statement.tightener])],
         fractional=statement.fractional,
         guess=guess if statement.start else None,
         enough=lambda best, bound: _enough(best, bound, settings),

@@ -1,7 +1,6 @@
 """Solve one piece with an ILP: state it, hand it to a backend, and book what comes back."""
 
 import logging
-import sys
 from collections.abc import Collection
 from contextlib import suppress
 from fractions import Fraction
@@ -9,7 +8,7 @@ from typing import Any
 
 from gbpmodels.algorithms.heuristic import guided_plan
 from gbpmodels.backends.search import Search, Solution, Task
-from gbpmodels.clock import Clock, OutOfTime
+from gbpmodels.clock import Clock, OutOfTime, is_unwinding
 from gbpmodels.errors import GbpError, SolverError
 from gbpmodels.formulations.base import Coding, Formulation, Statement
 from gbpmodels.problem import Problem
@@ -19,7 +18,7 @@ from gbpmodels.solving.ledger import Ledger, Piece
 from gbpmodels.solving.routing import Choice
 
 # Pyomo logs whatever unwinds its model building, and running out of time is no error.
-logging.getLogger("pyomo.core").addFilter(lambda _: not isinstance(sys.exception(), OutOfTime))
+logging.getLogger("pyomo.core").addFilter(lambda _: not is_unwinding())
 
 
 def build(choice: Choice, problem: Problem, clock: Clock) -> tuple[Statement, Any]:
@@ -41,13 +40,17 @@ def build(choice: Choice, problem: Problem, clock: Clock) -> tuple[Statement, An
 
 def run_task(task: Task, entry: BackendEntry) -> Search:
     """The search as it ended. Raises OutOfTime only if it could not begin."""
-    with task.clock.phase("build"), task.clock.enforced():
+    with task.clock.phase("build"):
         search = Search(task)
-    with task.clock.phase("solve"), suppress(OutOfTime):
-        if search.program.width:
-            entry.run(search)
-        else:
+    return run_search(search, entry)
+
+
+def run_search(search: Search, entry: BackendEntry) -> Search:
+    with search.clock.phase("solve"), suppress(OutOfTime):
+        if not search.program.width:
             search.settle_without_variables()
+        elif not search.finished:
+            entry.run(search)
     return search
 
 
@@ -88,7 +91,6 @@ def solve_piece(piece: Piece, ledger: Ledger, clock: Clock) -> None:
         dict(model.x.items()),
         clock,
         separators=[statement.separator] if statement.separator else [],
-        tighteners=[statement.tightener] if statement.tightener else [],
         fractional=statement.fractional,
         start=solution(piece.plan) if statement.start else None,
         repair=(lambda x: solution(guided_plan(problem, decode(x), clock)))

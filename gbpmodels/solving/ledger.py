@@ -35,7 +35,7 @@ class Ledger:
         self.unit, self.forced, self.pieces, self.settings = problem.unit, forced, pieces, settings
         for piece in pieces:
             piece.plan, piece.cost = piece.problem.costs.keys(), sum(piece.problem.costs.values())
-        self.bound = problem.cost_of(forced)
+        self.bound = problem.cost_of(forced) + problem.prepaid
         self.cost = self.bound + sum(piece.cost for piece in pieces)
         self.variables = self.rows = self.rounds = self.rows_added = 0
         self._gap = to_fraction(settings.gap)
@@ -44,7 +44,7 @@ class Ledger:
 
     @property
     def plan(self) -> set[int]:
-        return self.forced.union(*(piece.plan for piece in self.pieces))
+        return self.forced.union(self.settings.required, *(piece.plan for piece in self.pieces))
 
     @property
     def max_cost_decided(self) -> bool:

@@ -1,12 +1,11 @@
 """`solve`: from an instance to a verified result."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from gbpmodels.algorithms.exchange import ExchangePlan
+from gbpmodels.algorithms.exchange import without_spare
 from gbpmodels.clock import Clock, deferred_interrupts
-from gbpmodels.errors import InputError, quote
 from gbpmodels.exact import Number
 from gbpmodels.formats.reading import StrPath
 from gbpmodels.formulations.base import Algorithm
@@ -19,6 +18,7 @@ from gbpmodels.solving.outcome import stopped_by, timed, with_plan, within
 from gbpmodels.solving.plain import solve_plain
 from gbpmodels.solving.routing import Choice, Router
 from gbpmodels.solving.settings import Settings
+from gbpmodels.solving.what_if import CrossingName, what_if
 from gbpmodels.variant import classify
 from gbpmodels.verification import explain_infeasibility
 
@@ -34,6 +34,10 @@ def solve(
     seed: int = 0,
     presolve: bool = True,
     max_cost: Number | None = None,
+    require: Iterable[CrossingName] = (),
+    forbid: Iterable[CrossingName] = (),
+    species: Iterable[str] | None = None,
+    exclude: Iterable[str] = (),
     options: Mapping[str, Any] | None = None,
     solvers: StrPath | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -42,9 +46,11 @@ def solve(
 
     `time_limit` covers all phases. At the limit, or at Ctrl-C, the best plan so far is returned
     with its bound. `gap` is a fraction of the whole cost. With `max_cost` the search stops once it
-    is known whether a plan costs at most that. `options` go to the named formulation, and
-    `solvers` names a solvers.yaml.
+    is known whether a plan costs at most that. `require`, `forbid`, `species` and `exclude` change
+    the question for this call. `options` go to the named formulation, and `solvers` names a
+    solvers.yaml.
     """
+    instance, required = what_if(instance, require, forbid, species, exclude)
     settings = Settings(
         formulation or "auto",
         backend,
@@ -54,6 +60,7 @@ def solve(
         seed=seed,
         presolve=presolve,
         max_cost=max_cost,
+        required=required,
         options=options or {},
         solvers=solvers,
         progress=progress,
@@ -62,8 +69,6 @@ def solve(
 
 
 def solve_with(instance: Instance, settings: Settings) -> Result:
-    if not isinstance(instance, Instance):
-        raise InputError(f"{quote(instance)} is not an Instance; read a file with gbpmodels.load")
     with deferred_interrupts():
         clock = Clock(settings.time_limit)
         return timed(within(_solve(instance, settings, clock), settings.max_cost), clock)
@@ -71,7 +76,7 @@ def solve_with(instance: Instance, settings: Settings) -> Result:
 
 def _solve(instance: Instance, settings: Settings, clock: Clock) -> Result:
     with clock.phase("check"):
-        problem = plain_problem(instance)
+        problem = plain_problem(instance, settings.required)
         variant = classify(problem)
         feasible = all(map(is_connected, problem.habitats))
     router = Router(settings, variant, problem)
@@ -144,13 +149,5 @@ def statistics_of(ledger: Ledger, instance: Instance) -> Statistics:
 
 def _without_idle_free_crossings(problem: Problem, built: set[int]) -> set[int]:
     """A candidate that costs nothing is still something to build, so list only needed ones."""
-    crossings = problem.instance.crossings
-    free = [e for e, cost in problem.costs.items() if cost == 0]
-    idle = [e for e in free if e in built and crossings[e].status == "candidate"]
-    if not idle:
-        return built
-    built = built.union(e for e in free if crossings[e].status == "existing")
-    plan = ExchangePlan(problem, built)
-    for e in idle:
-        plan.remove_if_spare(e)
-    return plan.built
+    free = [e for e, cost in problem.costs.items() if cost == 0 and e in built]
+    return without_spare(problem, built, free) if free else built

@@ -1,9 +1,8 @@
 """Solve the plain problem: reduce it, split it, route the pieces, and solve each."""
 
-from collections.abc import Collection
 from contextlib import suppress
 
-from gbpmodels.algorithms.heuristic import greedy_plan, guided_plan, improved, local_search
+from gbpmodels.algorithms.heuristic import greedy_plan, improved, local_search
 from gbpmodels.algorithms.spanning import shared_cost_bound
 from gbpmodels.clock import Clock, OutOfTime
 from gbpmodels.errors import GbpError, SolverError
@@ -48,15 +47,12 @@ def prepare(problem: Problem, router: Router, clock: Clock) -> Ledger:
     return Ledger(problem, forced, pieces, settings)
 
 
-def solve_plain(
-    problem: Problem, router: Router, clock: Clock, warm: Collection[int] = ()
-) -> Ledger:
-    """`warm` is a plan for a similar problem, to start from."""
+def solve_plain(problem: Problem, router: Router, clock: Clock) -> Ledger:
     ledger = prepare(problem, router, clock)
     modelled = [piece for piece in ledger.pieces if piece.choice.backend is not None]
     with clock.phase("heuristic"):
         for piece in modelled:
-            ledger.record_plan(piece, _start(piece.problem, warm, clock))
+            ledger.record_plan(piece, _start(piece.problem, clock))
     for piece in ledger.pieces:
         if piece.choice.backend is None:
             _run_algorithm(piece, ledger, clock)
@@ -88,9 +84,7 @@ def _batches(parts: list[Problem], choice: Choice) -> list[Piece]:
     return [Piece(joined(group), choice, len(group)) for group in groups]
 
 
-def _start(problem: Problem, warm: Collection[int], clock: Clock) -> set[int]:
-    if warm:
-        return guided_plan(problem, {e: float(e in warm) for e in problem.costs}, clock)
+def _start(problem: Problem, clock: Clock) -> set[int]:
     pairs = sum(len(h.edges) for h in problem.habitats if len(h.edges) > h.size)
     if pairs >= WORTH_A_GOOD_START and not clock.expired:
         return local_search(problem, clock)

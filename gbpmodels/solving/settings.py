@@ -24,6 +24,7 @@ class Settings:
     seed: int = 0
     presolve: bool = True
     max_cost: Number | None = None
+    required: frozenset[int] = frozenset()
     options: Mapping[str, Any] = field(default_factory=dict)
     solvers: StrPath | None = None
     progress: Callable[[Progress], None] | None = None

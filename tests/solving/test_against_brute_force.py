@@ -64,10 +64,7 @@ def test_the_habitat_graph(seed):
     instance = triangles_and_pairs(seed)
     best = optimum(instance)
     for presolve in (True, False):
-        options = {"odd_sets": seed % 2 == 0}
-        result = gbpmodels.solve(
-            instance, "packing", BACKENDS[seed % 3], presolve=presolve, options=options
-        )
+        result = gbpmodels.solve(instance, "packing", BACKENDS[seed % 3], presolve=presolve)
         assert (result.status, result.cost) == ("optimal", best)
         if result.variant.habitats != "cycle":
             assert gbpmodels.solve(instance, "matching", presolve=presolve).cost == best

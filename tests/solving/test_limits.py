@@ -125,6 +125,16 @@ def test_a_cutoff_hides_no_solution_when_the_costs_share_a_factor(backend, facto
     assert run_task(task, load_registry().backend(backend)).bound == 3 * factor
 
 
+def test_a_deadline_inside_pyomo_is_a_time_out_wherever_it_falls(caplog):
+    instance = dense_instance(habitats=100)
+    for milliseconds in range(10, 150, 10):
+        result = gbpmodels.solve(
+            instance, "cut", "highs", presolve=False, time_limit=milliseconds / 1000
+        )
+        assert result.stop_reason == "time_limit"
+    assert not caplog.records
+
+
 def test_totals_are_exact_beyond_a_float():
     instance = Instance([Crossing(0, 1, 10**17), Crossing(1, 2, 0.1)], [Habitat("h", [0, 1, 2])])
     assert gbpmodels.solve(instance).cost == Decimal("100000000000000000.1")

@@ -1,0 +1,54 @@
+"""Rows against padding: a crossing is needless if each habitat that holds it has a way round."""
+
+from collections.abc import Iterator, Sequence
+
+from gbpmodels.problem import Problem, Subgraph
+from gbpmodels.rows import Row, Values
+
+Around = Sequence[Sequence[tuple[int, int]]]
+
+
+def padding_rows(problem: Problem, values: Values) -> Iterator[Row]:
+    """No plan without needless crossings holds one together with all its ways round."""
+    built = {e for e in problem.costs if values[e] > 0.5}
+    # Where the built crossings are just a tree's worth, none of them has a way round.
+    lean = {
+        e
+        for habitat in problem.habitats
+        if len(own := built.intersection(habitat.crossings)) < habitat.size
+        for e in own
+    }
+    around: dict[int, Around] = {}
+    for e in sorted(built - lean):
+        witness = {e}
+        for k in problem.holders[e]:
+            if k not in around:
+                around[k] = _around(problem.habitats[k], built)
+            if not (way := _way_round(problem.habitats[k], around[k], e)):
+                break
+            witness.update(way)
+        else:
+            yield Row(sorted(witness), upper=len(witness) - 1)
+
+
+def _around(habitat: Subgraph, built: set[int]) -> Around:
+    around: list[list[tuple[int, int]]] = [[] for _ in range(habitat.size)]
+    for u, v, e in habitat.edges:
+        if e in built:
+            around[u].append((v, e))
+            around[v].append((u, e))
+    return around
+
+
+def _way_round(habitat: Subgraph, around: Around, crossing: int) -> tuple[int, ...]:
+    start, goal = next((u, v) for u, v, e in habitat.edges if e == crossing)
+    ways: dict[int, tuple[int, ...]] = {start: ()}
+    reached = [start]
+    for u in reached:
+        for v, e in around[u]:
+            if v not in ways and e != crossing:
+                ways[v] = (*ways[u], e)
+                if v == goal:
+                    return ways[v]
+                reached.append(v)
+    return ()

@@ -1,0 +1,40 @@
+"""gbpmodels alternatives"""
+
+from typing import Annotated
+
+from typer import Option
+
+from gbpmodels.cli import flags
+from gbpmodels.cli.command import exit_code
+from gbpmodels.cli.delivery import Delivery
+
+
+def alternatives(
+    *,
+    file: flags.InstanceOrExample = None,
+    count: Annotated[int, Option(metavar="N", help="The most plans to find.")] = 5,
+    within: Annotated[
+        str, Option(metavar="PERCENT", help="How much dearer than the optimum.")
+    ] = "5",
+    differ: Annotated[int, Option(metavar="D", help="Crossings in which any two must differ.")] = 1,
+    backend: flags.BackendName = None,
+    limits: flags.Limits,
+    what_if: flags.WhatIf,
+    delivery: Delivery,
+    reading: flags.Reading,
+) -> int:
+    """Find different plans that cost little more than the cheapest."""
+    from gbpmodels.cli.live import live_count
+    from gbpmodels.planning.alternatives import alternatives_with
+    from gbpmodels.report.alternatives_text import alternatives_view, print_alternatives
+
+    percent = flags.exact_amount("--within", within.removesuffix("%"))
+    instance, title = reading.load(file)
+    instance, required = what_if.apply(instance)
+    delivery.check([*reading.files(file), limits.solvers], instance)
+    settings = limits.settings(backend=backend, required=required)
+    with live_count("plans") as advance:
+        found = alternatives_with(instance, settings, count, percent, differ, advance)
+    view = alternatives_view(instance, title, found)
+    delivery.deliver_plan(view, lambda: print_alternatives(view, found), bool(found.plans))
+    return exit_code(bool(found.plans), found.stop_reason)

@@ -1,0 +1,32 @@
+"""gbpmodels importance"""
+
+from gbpmodels.cli import flags
+from gbpmodels.cli.command import exit_code
+from gbpmodels.cli.delivery import Delivery
+
+
+def importance(
+    *,
+    file: flags.InstanceOrExample = None,
+    backend: flags.BackendName = None,
+    jobs: flags.Jobs = 1,
+    limits: flags.Limits,
+    what_if: flags.WhatIf,
+    delivery: Delivery,
+    reading: flags.Reading,
+) -> int:
+    """Rank the plan's crossings by what it costs to do without each."""
+    from gbpmodels.cli.live import live_count
+    from gbpmodels.planning.importance import importance_with
+    from gbpmodels.report.importance_text import importance_view, print_importance
+
+    instance, title = reading.load(file)
+    instance, required = what_if.apply(instance)
+    delivery.check([*reading.files(file), limits.solvers], instance)
+    with live_count("crossings") as advance:
+        found = importance_with(
+            instance, limits.settings(backend=backend, required=required), jobs, advance
+        )
+    view, has_plan = importance_view(instance, title, found), found.plan.cost is not None
+    delivery.deliver_plan(view, lambda: print_importance(view, found), has_plan)
+    return exit_code(has_plan, found.stop_reason)

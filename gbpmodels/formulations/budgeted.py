@@ -1,0 +1,94 @@
+"""Connectivity under a budget: `cut`, with a binary y[h] that scales the rows of habitat h.
+
+    first maximise  sum of weight[h] y[h]
+    then minimise   sum of cost[e] x[e]
+    subject to      x(crossings between the parts of P) >= (|P| - 1) y[h]
+                        for every partition P of every habitat h
+                    sum of cost[e] x[e] <= budget
+
+Solvers are not exact on rows with large coefficients. So the rows on cost and weight are rounded
+towards the weaker side, and a separator checks the true sums on integer points.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import pyomo.core as pyo
+
+from gbpmodels.algorithms.partitions import first_rows, partition_rows
+from gbpmodels.formulations.base import Statement
+from gbpmodels.formulations.components import crossings_data, crossings_model, sum_of_x
+from gbpmodels.problem import Problem, Subgraph
+from gbpmodels.rows import Row, Values
+
+LARGEST_IN_A_ROW = 10**6
+
+MODEL = crossings_model("budget")
+MODEL.HABITATS = pyo.Set()
+MODEL.ROWS = pyo.Set()
+MODEL.weight = pyo.Param(MODEL.HABITATS, within=pyo.Any)
+MODEL.row = pyo.Param(MODEL.ROWS, within=pyo.Any)
+MODEL.y = pyo.Var(MODEL.HABITATS, within=pyo.Binary)
+MODEL.lost_weight = pyo.Objective(
+    rule=lambda m: pyo.quicksum(m.weight[h] * (1 - y) for h, y in m.y.items())
+)
+
+
+def _connected(model: Any, r: int) -> Any:
+    h, crossings, need = model.row[r]
+    return sum_of_x(model, crossings) >= need * model.y[h]
+
+
+MODEL.connected = pyo.Constraint(MODEL.ROWS, rule=_connected)
+
+
+def y_key(habitat: int) -> tuple[str, int]:
+    return "y", habitat
+
+
+def state(
+    problem: Problem, blocks: Mapping[int, Sequence[Subgraph]], weights: Mapping[int, int]
+) -> Statement:
+    """`blocks[h]` must all be connected for habitat h to count. The limits are added as rows."""
+    rows = [(h, *row) for h, own in blocks.items() for block in own for row in first_rows(block)]
+    data = {
+        "HABITATS": list(blocks),
+        "ROWS": range(len(rows)),
+        "weight": weights,
+        "row": dict(enumerate(rows)),
+    }
+
+    def scaled_rows(values: Values) -> Iterator[Row]:
+        for h, own in blocks.items():
+            if (scale := values[y_key(h)]) > 1e-4:
+                for block in own:
+                    for row in partition_rows(block, values, scale):
+                        ones = [1] * len(row.keys)
+                        yield Row([*row.keys, y_key(h)], 0, coefficients=[*ones, -row.lower])
+
+    return Statement(MODEL, crossings_data(problem) | data, scaled_rows)
+
+
+class Limit:
+    """`sum of amounts[key] <= most`, over the keys whose value is `counted`."""
+
+    def __init__(self, amounts: Mapping[Any, int], most: int, counted: int) -> None:
+        self.amounts = {key: min(amount, most + 1) for key, amount in amounts.items() if amount}
+        self.most, self.counted = most, counted
+
+    def rows(self) -> list[Row]:
+        if sum(self.amounts.values()) <= self.most:
+            return []
+        step = -(-max(self.amounts.values()) // LARGEST_IN_A_ROW)
+        return [self._row({key: a // step for key, a in self.amounts.items()}, self.most // step)]
+
+    def __call__(self, values: Values) -> Iterator[Row]:
+        taken = [key for key in self.amounts if abs(values[key] - self.counted) < 1e-6]
+        if sum(self.amounts[key] for key in taken) > self.most:
+            yield self._row(dict.fromkeys(taken, 1), len(taken) - 1)
+
+    def _row(self, amounts: Mapping[Any, int], most: int) -> Row:
+        coefficients = list(amounts.values())
+        if self.counted:
+            return Row(list(amounts), upper=most, coefficients=coefficients)
+        return Row(list(amounts), lower=sum(coefficients) - most, coefficients=coefficients)

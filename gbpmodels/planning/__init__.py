@@ -1,0 +1,1 @@
+"""Beyond the cheapest plan: a budget, what each crossing is worth, and other plans."""

@@ -1,0 +1,206 @@
+"""Plans that cost little more than the cheapest, and differ from it and from each other."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import partial
+from typing import Any, Unpack
+
+from gbpmodels.algorithms.exchange import without_spare
+from gbpmodels.algorithms.heuristic import guided_plan
+from gbpmodels.algorithms.padding import padding_rows
+from gbpmodels.backends.search import Search, Solution
+from gbpmodels.clock import Clock, OutOfTime, deferred_interrupts
+from gbpmodels.errors import SolverError, counted, quote, raise_faults
+from gbpmodels.exact import Number, amount_fault, plain, to_fraction, to_number
+from gbpmodels.instance import Crossing, Instance
+from gbpmodels.planning.question import (
+    Common,
+    as_solution,
+    backend_for,
+    built_by,
+    cheapest_plan,
+    cut_task,
+    posed,
+)
+from gbpmodels.presolve.reductions import reduce
+from gbpmodels.problem import Problem, whole_problem
+from gbpmodels.records import crossing_record
+from gbpmodels.result import PLAN_VERSION, StopReason
+from gbpmodels.rows import Row
+from gbpmodels.solving.ilp import run_search
+from gbpmodels.solving.outcome import stopped_by
+from gbpmodels.solving.settings import Settings
+from gbpmodels.verification import verify
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """`proved`: no cheaper plan differs enough from those listed before this one."""
+
+    cost: Number
+    proved: bool
+    indices: tuple[int, ...] = field(repr=False)
+    crossings: tuple[Crossing, ...] = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Alternatives:
+    """`bound` is on the optimum. `exhausted`: it is proved that no plan can join these."""
+
+    plans: tuple[Alternative, ...]
+    bound: Number | None
+    exhausted: bool
+    stop_reason: StopReason
+    notes: tuple[str, ...] = ()
+
+    @property
+    def frequency(self) -> dict[int, int]:
+        """By position in the instance, how many of the plans build each crossing; most first."""
+        return dict(Counter(sorted(e for plan in self.plans for e in plan.indices)).most_common())
+
+    def to_dict(self) -> dict[str, Any]:
+        crossing_at = {
+            e: c for p in self.plans for e, c in zip(p.indices, p.crossings, strict=True)
+        }
+        return {
+            "version": PLAN_VERSION,
+            **vars(self),
+            "plans": [
+                vars(p) | {"crossings": list(map(crossing_record, p.crossings))} for p in self.plans
+            ],
+            "frequency": [
+                {"index": e, "plans": count, "crossing": crossing_record(crossing_at[e])}
+                for e, count in self.frequency.items()
+            ],
+        }
+
+
+def alternatives(
+    instance: Instance,
+    *,
+    count: int = 5,
+    within: Number = 5,
+    differ: int = 1,
+    **common: Unpack[Common],
+) -> Alternatives:
+    """Up to `count` plans within `within` percent of the optimum, none with a needless crossing.
+
+    Any two differ in at least `differ` crossings, counting those of either that the other lacks.
+    Each is the cheapest that differs so from all before it.
+    """
+    return alternatives_with(*posed(instance, common), count, plain(within), differ)
+
+
+def alternatives_with(
+    instance: Instance,
+    settings: Settings,
+    count: int,
+    within: Number,
+    differ: int,
+    advance: Callable[[int, int], None] = lambda done, total: None,
+) -> Alternatives:
+    wholes = {"count": count, "differ": differ}
+    faults = [
+        f"{k} {quote(n)} should be 1 or more"
+        for k, n in wholes.items()
+        if type(n) is not int or n < 1
+    ]
+    raise_faults(
+        faults + [f"within {quote(within)} {why}" for why in [amount_fault(within)] if why]
+    )
+    with deferred_interrupts():
+        clock = Clock(settings.time_limit)
+        best = cheapest_plan(instance, settings, clock)
+        if best.cost is None:
+            return Alternatives(
+                (), best.bound, best.status == "infeasible", best.stop_reason, best.notes
+            )
+        whole = whole_problem(instance, settings.required)
+        if best.status != "optimal":
+            plan = _verified(instance, without_spare(whole, best.indices, best.indices), False)
+            note = "The optimum was not proved, so no plan can be said to be within range of it."
+            return Alternatives((plan,), best.bound, False, best.stop_reason, (note,))
+        plans = [_verified(instance, set(best.indices), True)]
+        limit = to_fraction(best.cost) * (1 + to_fraction(within) / 100)
+        series = _Series(whole, settings, limit, differ, clock)
+        while len(plans) < count and not series.exhausted and plans[-1].proved:
+            advance(len(plans), count)
+            if (following := series.after(set(plans[-1].indices))) is None:
+                break
+            plans.append(_verified(instance, *following))
+        settled = series.exhausted or (len(plans) == count and plans[-1].proved)
+        reason = "proved" if settled and not clock.interrupted else stopped_by(clock)
+        notes = []
+        if len(plans) < count:
+            verdict = (
+                "There is no"
+                if series.exhausted
+                else "The search stopped before it found or ruled out a"
+            )
+            notes.append(
+                f"{verdict} further plan that costs at most {to_number(limit)} and differs from "
+                f"each of these in at least {counted(differ, 'crossing')}."
+            )
+        return Alternatives(tuple(plans), best.bound, series.exhausted, reason, tuple(notes))
+
+
+class _Series:
+    """One model for the whole series, which gains two rows with each plan."""
+
+    def __init__(
+        self, whole: Problem, settings: Settings, limit: Fraction, differ: int, clock: Clock
+    ) -> None:
+        forced, self.problem = reduce(whole, Clock(), by_cost=False)
+        self.always = forced | whole.required
+        self.money = math.floor(limit / whole.unit) - whole.cost_of(forced) - whole.prepaid
+        self.settings, self.differ, self.clock = settings, differ, clock
+        self.backend = backend_for(whole.instance, settings)
+        self.search: Search | None = None
+        self.exhausted = not self.problem.costs
+
+    def after(self, plan: set[int]) -> tuple[set[int], bool] | None:
+        """The next plan, and whether it is proved to be the cheapest one."""
+        problem, clock = self.problem, self.clock
+        plan = plan & problem.costs.keys()
+        # A stand-in just over the limit makes the solver ignore all that is dearer.
+        too_dear = Solution(Fraction(self.money + 1), dict.fromkeys(problem.costs, 0))
+        floor = problem.cost_of(plan)
+        with suppress(OutOfTime):
+            if self.search is None:
+                self.search = Search(
+                    cut_task(problem, self.settings, clock, [partial(padding_rows, problem)])
+                )
+            task = replace(
+                self.search.task,
+                start=too_dear,
+                guess=lambda x: as_solution(problem, guided_plan(problem, x, clock)).values,
+                enough=lambda best, _: best is not None and best.objective <= floor,
+            )
+            self.search = search = self.search.variation(task, self._unlike(plan))
+            run_search(search, self.backend)
+            if search.best is not None and search.best is not too_dear:
+                proved = search.proved or search.best.objective <= floor
+                return built_by(search.best, problem) | self.always, proved
+            self.exhausted = search.proved
+        return None
+
+    def _unlike(self, plan: set[int]) -> list[Row]:
+        # A plan that held all of another would be padded.
+        rows = [Row(sorted(plan), upper=len(plan) - 1)]
+        if self.differ > 2:
+            signs = [-1 if e in plan else 1 for e in self.problem.costs]
+            rows.append(Row(list(self.problem.costs), self.differ - len(plan), coefficients=signs))
+        return rows
+
+
+def _verified(instance: Instance, built: set[int], proved: bool) -> Alternative:
+    indices = tuple(sorted(e for e in built if instance.crossings[e].status == "candidate"))
+    crossings = tuple(instance.crossings[e] for e in indices)
+    verdict = verify(instance, crossings)
+    if not verdict.valid:
+        raise SolverError(f"an alternative plan fails the check: {verdict.faults[0]}")
+    return Alternative(verdict.cost, proved, indices, crossings)

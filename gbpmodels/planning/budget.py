@@ -1,0 +1,136 @@
+"""The greatest weight of habitats that a budget can connect, and the cheapest way to do it."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, Unpack
+
+from gbpmodels.clock import Clock, deferred_interrupts
+from gbpmodels.errors import SolverError, quote, raise_faults
+from gbpmodels.exact import Number, amount_fault, plain, to_fraction, to_number, total
+from gbpmodels.instance import Crossing, Instance
+from gbpmodels.planning.budget_search import BudgetSearch, Outcome
+from gbpmodels.planning.question import Common, posed
+from gbpmodels.records import crossing_record
+from gbpmodels.result import PLAN_VERSION, Status, StopReason
+from gbpmodels.solving.settings import Settings
+from gbpmodels.verification import explain_infeasibility, verify
+
+ATTEMPTS = 3
+
+
+@dataclass(frozen=True)
+class BudgetPlan:
+    """No plan within the budget weighs more than `weight_bound`, and none that weighs as much as
+    this one costs less than `cost_bound`. It is `optimal` if both bounds are met.
+    """
+
+    budget: Number
+    status: Status
+    stop_reason: StopReason
+    backend: str
+    weight: Number | None = None
+    weight_bound: Number | None = None
+    cost: Number | None = None
+    cost_bound: Number | None = None
+    connected: tuple[str, ...] = ()
+    unconnected: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    indices: tuple[int, ...] = field(default=(), repr=False)
+    crossings: tuple[Crossing, ...] = field(default=(), repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = {key: list(v) if isinstance(v, tuple) else v for key, v in vars(self).items()}
+        return {
+            "version": PLAN_VERSION,
+            **fields,
+            "crossings": list(map(crossing_record, self.crossings)),
+        }
+
+
+def budget(instance: Instance, budget: Number, **common: Unpack[Common]) -> BudgetPlan:
+    """Connect the greatest total weight of habitats for at most `budget`, spending least."""
+    return budget_curve(instance, [budget], **common)[0]
+
+
+def budget_curve(
+    instance: Instance, budgets: Iterable[Number], **common: Unpack[Common]
+) -> list[BudgetPlan]:
+    """A plan for each distinct budget, in rising order. The time limit is for all together."""
+    return plans_for(*posed(instance, common), budgets)
+
+
+def plans_for(
+    instance: Instance,
+    settings: Settings,
+    budgets: Iterable[Number],
+    advance: Callable[[int, int], None] = lambda done, total: None,
+) -> list[BudgetPlan]:
+    amounts = list(map(plain, budgets))
+    raise_faults([f"budget {quote(a)} {why}" for a in amounts if (why := amount_fault(a))])
+    with deferred_interrupts():
+        return list(_plans(instance, settings, sorted(set(amounts)), advance))
+
+
+def _plans(
+    instance: Instance,
+    settings: Settings,
+    budgets: list[Number],
+    advance: Callable[[int, int], None],
+) -> Iterator[BudgetPlan]:
+    clock = Clock(settings.time_limit)
+    search = BudgetSearch(instance, settings)
+    hopeless = tuple(explain_infeasibility(instance))
+    required = total(instance.crossings[e].cost for e in settings.required)
+    feasible = [amount for amount in budgets if to_fraction(amount) >= to_fraction(required)]
+    outcomes: dict[Number, Outcome] = {}
+    # No budget may starve the others; the time that easy ones leave goes to those still open.
+    for attempt in range(1 if settings.time_limit is None else ATTEMPTS):
+        waiting = [a for a in feasible if a not in outcomes or not outcomes[a].proved]
+        for done, amount in enumerate(waiting):
+            if attempt and clock.expired:
+                break
+            advance(len(feasible) - len(waiting) + done, len(feasible))
+            cheaper = [outcome for other, outcome in outcomes.items() if other <= amount]
+            start = max(cheaper, key=lambda o: (o.weight, -o.cost)).built if cheaper else set()
+            share = clock.share(1 / (len(waiting) - done))
+            outcomes[amount] = search.solve(to_fraction(amount), start, share).joined(
+                outcomes.get(amount)
+            )
+    for amount in budgets:
+        if amount in outcomes:
+            yield _verified(instance, amount, outcomes[amount], search.backend.name, hopeless)
+        else:
+            note = f"The required crossings alone cost {required}."
+            yield BudgetPlan(amount, "infeasible", "proved", search.backend.name, notes=(note,))
+
+
+def _verified(
+    instance: Instance, amount: Number, outcome: Outcome, backend: str, notes: tuple[str, ...]
+) -> BudgetPlan:
+    indices = tuple(sorted(outcome.built))
+    crossings = tuple(instance.crossings[e] for e in indices)
+    verdict = verify(instance, crossings)
+    connected = set(verdict.connected)
+    weight = total(habitat.weight for habitat in instance.habitats if habitat.name in connected)
+    cost = to_fraction(verdict.cost)
+    if (
+        not outcome.cost_bound <= cost == outcome.cost <= to_fraction(amount)
+        or to_fraction(weight) != outcome.weight
+    ):
+        raise SolverError(f"{backend} gave a plan for budget {amount} that fails the check")
+    proved = outcome.proved
+    return BudgetPlan(
+        amount,
+        "optimal" if proved else "feasible",
+        "proved" if proved else outcome.stop_reason,
+        backend,
+        weight,
+        to_number(outcome.weight_bound),
+        verdict.cost,
+        to_number(outcome.cost_bound),
+        verdict.connected,
+        tuple(habitat.name for habitat in instance.habitats if habitat.name not in connected),
+        notes,
+        indices,
+        crossings,
+    )

@@ -1,0 +1,87 @@
+"""Alternative plans, for people."""
+
+from gbpmodels.errors import counted, listing
+from gbpmodels.instance import Instance
+from gbpmodels.planning.alternatives import Alternatives
+from gbpmodels.report.plan_text import MOST_ROWS_SHOWN
+from gbpmodels.report.plan_view import PlanView
+from gbpmodels.report.terminal import amount, percent, print_table, say
+
+
+def alternatives_view(instance: Instance, title: str, found: Alternatives) -> PlanView:
+    """The first plan is the one built; every crossing says which plans it is in."""
+    members = [set(plan.indices) for plan in found.plans]
+    measures = {
+        e: {
+            "times_chosen": count,
+            "in_plans": " ".join(str(k) for k, own in enumerate(members, 1) if e in own),
+        }
+        for e, count in found.frequency.items()
+    }
+    costs = [amount(plan.cost) for plan in found.plans] or ["-"]
+    facts = [
+        ("Plans", str(len(found.plans))),
+        ("Cost of plan 1", costs[0]),
+        ("Dearest", costs[-1]),
+    ]
+    built = found.plans[0].indices if found.plans else ()
+    return PlanView(
+        instance,
+        title,
+        built,
+        found.to_dict(),
+        facts,
+        found.notes,
+        measures,
+        "times_chosen",
+        list(measures),
+    )
+
+
+def print_alternatives(view: PlanView, found: Alternatives) -> None:
+    if found.plans:
+        _print_plans(view, found)
+        say("")
+        _print_frequency(view, found)
+    for note in found.notes:
+        say(note)
+
+
+def _print_plans(view: PlanView, found: Alternatives) -> None:
+    def labels(positions: set[int]) -> str:
+        return listing((view.instance.crossings[e].label for e in sorted(positions)), 5)
+
+    first = found.plans[0]
+    rows = [
+        [
+            number,
+            amount(plan.cost) + ("" if plan.proved else "?"),
+            percent(float(plan.cost) / float(first.cost) - 1 if first.cost else 0),
+            labels(set(plan.indices) - set(first.indices)),
+            labels(set(first.indices) - set(plan.indices)),
+        ]
+        for number, plan in enumerate(found.plans, 1)
+    ]
+    print_table(
+        [">plan", ">cost", ">above", "builds, unlike plan 1", "does without"], rows, view.title
+    )
+    if not all(plan.proved for plan in found.plans):
+        say("?: a cheaper plan may fit here; the search was stopped.")
+
+
+def _print_frequency(view: PlanView, found: Alternatives) -> None:
+    plans = len(found.plans)
+    varying = [e for e, count in found.frequency.items() if count < plans]
+    rows = [
+        [
+            view.instance.crossings[e].label,
+            amount(view.instance.crossings[e].cost),
+            f"{view.measures[e]['times_chosen']} of {plans}",
+            view.measures[e]["in_plans"],
+        ]
+        for e in varying[:MOST_ROWS_SHOWN]
+    ]
+    if rows:
+        print_table(["crossing", ">cost", ">chosen", "in plans"], rows, "How often each is chosen")
+    always = [view.instance.crossings[e].label for e in found.frequency if e not in varying]
+    say(f"In every plan, {counted(len(always), 'crossing')}: {listing(always, 20) or 'none'}.")

@@ -1,0 +1,80 @@
+"""Plans under a budget, for people."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from gbpmodels.errors import listing
+from gbpmodels.exact import total
+from gbpmodels.instance import Instance
+from gbpmodels.planning.budget import BudgetPlan
+from gbpmodels.report.plan_text import print_crossings, status_words
+from gbpmodels.report.plan_view import PlanView
+from gbpmodels.report.terminal import amount, print_facts, print_table, say, status_text
+
+
+def budget_view(instance: Instance, title: str, plan: BudgetPlan) -> PlanView:
+    everything = total(habitat.weight for habitat in instance.habitats)
+    facts = [
+        ("Budget", amount(plan.budget)),
+        ("Cost", amount(plan.cost)),
+        ("Connected", f"{len(plan.connected)} of {len(instance.habitats)} habitats"),
+        ("Weight", f"{amount(plan.weight)} of {amount(everything)}"),
+        ("Status", status_words(plan.status, plan.stop_reason)),
+    ]
+    notes = [f"Not connected: {listing(plan.unconnected, 30)}."] * bool(plan.unconnected)
+    notes += [*filter(None, [_open_question(plan)]), *plan.notes]
+    return PlanView(
+        instance, title, plan.indices, plan.to_dict(), facts, notes, unconnected=plan.unconnected
+    )
+
+
+def print_budget_plan(view: PlanView) -> None:
+    if view.built:
+        print_crossings(view.instance, view.built, "Crossings to build")
+        say("")
+    print_facts(view.facts)
+    for note in view.notes:
+        say(note)
+
+
+def _open_question(plan: BudgetPlan) -> str:
+    if plan.weight != plan.weight_bound:
+        most = amount(plan.weight_bound)
+        return f"Not proved: budget {amount(plan.budget)} may reach a weight of up to {most}."
+    if plan.cost != plan.cost_bound:
+        return (
+            f"The weight for budget {amount(plan.budget)} is proved the greatest, but it may "
+            f"cost as little as {amount(plan.cost_bound)}."
+        )
+    return ""
+
+
+def curve_records(plans: Sequence[BudgetPlan]) -> list[dict[str, Any]]:
+    """More money can buy a different set of species, so a step may also drop some."""
+    records = []
+    before: Sequence[str] = ()
+    for plan in plans:
+        keys = ("budget", "cost", "weight", "status", "weight_bound", "cost_bound")
+        adds = [name for name in plan.connected if name not in before]
+        drops = [name for name in before if name not in plan.connected]
+        records.append({key: getattr(plan, key) for key in keys} | {"adds": adds, "drops": drops})
+        before = plan.connected
+    return records
+
+
+def print_curve(title: str, plans: Sequence[BudgetPlan]) -> None:
+    rows = [
+        [
+            *(amount(record[key]) for key in ("budget", "cost", "weight")),
+            status_text(record["status"]),
+            listing(record["adds"], 8),
+            listing(record["drops"], 8),
+        ]
+        for record in curve_records(plans)
+    ]
+    print_table([">budget", ">cost", ">weight", "status", "adds", "drops"], rows, title)
+    for note in dict.fromkeys(
+        note for plan in plans for note in (_open_question(plan), *plan.notes)
+    ):
+        if note:
+            say(note)

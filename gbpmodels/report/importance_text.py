@@ -1,0 +1,85 @@
+"""The importance of crossings, for people."""
+
+from dataclasses import replace
+
+from gbpmodels.errors import listing
+from gbpmodels.instance import Instance
+from gbpmodels.planning.importance import CrossingImportance, Importance
+from gbpmodels.report.plan_text import MOST_ROWS_SHOWN, STOP_REASONS, result_view
+from gbpmodels.report.plan_view import PlanView
+from gbpmodels.report.terminal import amount, print_facts, print_table, say
+
+
+def importance_view(instance: Instance, title: str, found: Importance) -> PlanView:
+    view = result_view(instance, title, found.plan)
+    measures = {
+        entry.index: {
+            "rank": rank,
+            "essential": entry.essential,
+            "extra_cost": entry.extra_cost,
+            "extra_bound": entry.extra_bound,
+            "proved": entry.proved,
+            "needed_by": "; ".join(entry.dependent),
+        }
+        for rank, entry in enumerate(found.ranking, 1)
+    }
+    required = [e for e in view.built if e not in measures]
+    notes = ["Extra cost is how much more the best plan without the crossing costs."]
+    if unproved := sum(not entry.proved for entry in found.ranking):
+        notes.append(
+            f"{unproved} of {len(measures)} are not proved: {STOP_REASONS[found.stop_reason]}."
+        )
+    if required:
+        notes.append(
+            f"Required, so not ranked: {listing(instance.crossings[e].label for e in required)}."
+        )
+    essential = sum(entry.essential for entry in found.ranking)
+    return replace(
+        view,
+        document=found.to_dict(),
+        facts=[*view.facts, ("Irreplaceable", str(essential))],
+        notes=notes if found.plan.cost is not None else found.plan.notes,
+        measures=measures,
+        emphasis="extra_cost",
+        listed=[*measures, *required],
+    )
+
+
+def print_importance(view: PlanView, found: Importance) -> None:
+    rows = [
+        [
+            rank,
+            entry.crossing.label,
+            amount(entry.crossing.cost),
+            _extra(entry),
+            _without(view.instance, entry),
+        ]
+        for rank, entry in enumerate(found.ranking[:MOST_ROWS_SHOWN], 1)
+    ]
+    if rows:
+        print_table([">rank", "crossing", ">cost", ">extra cost", "without it"], rows, view.title)
+        if len(found.ranking) > len(rows):
+            say(f"... and {len(found.ranking) - len(rows):,} more; -o ranking.csv lists them all")
+        say("")
+    print_facts(view.facts)
+    for note in view.notes:
+        say(note)
+
+
+def _extra(entry: CrossingImportance) -> str:
+    if entry.essential:
+        return "no plan"
+    if entry.extra_cost is None:
+        return f"{amount(entry.extra_bound)} or more"
+    return (
+        amount(entry.extra_cost)
+        if entry.proved
+        else f"{amount(entry.extra_bound)} to {amount(entry.extra_cost)}"
+    )
+
+
+def _without(instance: Instance, entry: CrossingImportance) -> str:
+    if entry.essential:
+        return f"{listing(entry.dependent, 4)} cannot be connected"
+    others = listing((instance.crossings[e].label for e in entry.substitutes), 3)
+    return f"build {others}" if others else ""

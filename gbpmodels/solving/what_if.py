@@ -1,0 +1,98 @@
+"""Require or forbid crossings, and choose species, without editing the instance."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from gbpmodels.errors import InputError, listing, quote, raise_faults, unknown
+from gbpmodels.instance import Crossing, Habitat, Id, Instance
+
+CrossingName = Crossing | Id | tuple[Id, Id]
+
+
+def what_if(
+    instance: Instance,
+    require: Iterable[CrossingName] = (),
+    forbid: Iterable[CrossingName] = (),
+    species: Iterable[str] | None = None,
+    exclude: Iterable[str] = (),
+) -> tuple[Instance, frozenset[int]]:
+    """The changed instance, whose crossings keep their positions, and the required positions."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"{quote(instance)} is not an Instance; read a file with gbpmodels.load")
+    require, forbid, exclude = _listed(require), _listed(forbid), _listed(exclude)
+    if not (require or forbid or exclude or species is not None):
+        return instance, frozenset()
+    faults: list[str] = []
+    finder, crossings = _Finder(instance, faults), list(instance.crossings)
+    for e in (e for name in forbid for e in finder.find(name)):
+        crossings[e] = replace(crossings[e], status="forbidden")
+    required: set[int] = set()
+    for name in require:
+        found = finder.find(name)
+        allowed = [e for e in found if crossings[e].status != "forbidden"]
+        if len(allowed) > 1:
+            sites = listing(f"#{e} (cost {crossings[e].cost})" for e in allowed)
+            faults.append(f"{quote(name)} could be any of the sites {sites}; require one of these")
+        elif found and not allowed:
+            faults.append(
+                f"crossing {crossings[found[0]].label} is forbidden, so cannot be required"
+            )
+        required.update(e for e in allowed if crossings[e].status == "candidate")
+    habitats = instance.habitats
+    chosen = habitats if species is None else _named(habitats, _listed(species), faults)
+    kept = {h.name for h in chosen} - {h.name for h in _named(habitats, exclude, faults)}
+    raise_faults(faults)
+    habitats = tuple(habitat for habitat in habitats if habitat.name in kept)
+    return replace(instance, crossings=tuple(crossings), habitats=habitats), frozenset(required)
+
+
+def _listed(names: Any) -> list[Any]:
+    return [names] if isinstance(names, str | int | Crossing) else list(names)
+
+
+def _named(habitats: Iterable[Habitat], names: Iterable[str], faults: list[str]) -> list[Habitat]:
+    """A species whose range `build` split answers for all its parts."""
+    by_name = defaultdict(list)
+    for habitat in habitats:
+        for name in {habitat.name, str(habitat.attributes.get("part_of", habitat.name))}:
+            by_name[name].append(habitat)
+    faults += [unknown("species", name, by_name) for name in names if name not in by_name]
+    return [habitat for name in names for habitat in by_name.get(name, ())]
+
+
+class _Finder:
+    """A crossing goes by its id, its two ends in either order, or # and its position."""
+
+    def __init__(self, instance: Instance, faults: list[str]) -> None:
+        self.crossings, self.faults = instance.crossings, faults
+        self.by_id: dict[str, list[int]] = defaultdict(list)
+        self.by_place: dict[str, list[int]] = defaultdict(list)
+        for e, crossing in enumerate(self.crossings):
+            if crossing.id is not None:
+                self.by_id[str(crossing.id)].append(e)
+            ends = crossing.source, crossing.target
+            for name in {"{}-{}".format(*ends), "{1}-{0}".format(*ends), f"#{e}"}:
+                self.by_place[name].append(e)
+
+    def find(self, name: CrossingName) -> list[int]:
+        if isinstance(name, Crossing):
+            found = [e for e, crossing in enumerate(self.crossings) if crossing is name]
+            found = found or [e for e, crossing in enumerate(self.crossings) if crossing == name]
+        elif isinstance(name, tuple):
+            found = [e for e, c in enumerate(self.crossings) if {c.source, c.target} == set(name)]
+        else:
+            found = self.by_id.get(str(name)) or self.by_place.get(str(name), [])
+        if not found:
+            shown = name.label if isinstance(name, Crossing) else name
+            self.faults.append(unknown("crossing", shown, [*self.by_id, *self.by_place]))
+        elif (
+            len({frozenset([self.crossings[e].source, self.crossings[e].target]) for e in found})
+            > 1
+        ):
+            self.faults.append(
+                f"{quote(name)} could be {listing(f'#{e}' for e in found)}; name one"
+            )
+            return []
+        return found

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from gbpmodels.errors import InputError, counted, nearest, notices, quote
 from gbpmodels.exact import plain
 from gbpmodels.instance import Crossing, Habitat, Instance, Patch, as_id
+from gbpmodels.instance_checks import RESERVED
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -83,13 +85,14 @@ def notice_default_costs(edges: Sequence[Record], origin: str, remedy: str) -> N
             f"{origin}: no cost is given for {count}, though others have one; 1 is used"
         )
     elif unpriced:
-        for key in unpriced[0]:
-            if any(word in str(key).lower() for word in ("weight", "cost", "price", "kost")):
-                notices.warning(
-                    f"{origin}: crossings have no cost, so each costs 1; "
-                    f"to use {quote(key)}, {remedy.format(key)}"
-                )
-                return
+        own = {k: v for k, v in unpriced[0].items() if k not in RESERVED["edges"] and k != "key"}
+        likely = [key for key in own if re.search("(?i)weight|[ck]ost|pr(ice|eis|ix)", key)]
+        likely += [key for key, value in own.items() if type(value) in (int, float)]
+        if likely:
+            notices.warning(
+                f"{origin}: crossings have no cost, so each costs 1; "
+                f"to use {quote(likely[0])}, {remedy.format(likely[0])}"
+            )
 
 
 def instance_from_graph(graph: nx.Graph[Any], habitats: Sequence[Habitat], cost: str) -> Instance:

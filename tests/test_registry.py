@@ -8,7 +8,7 @@ from gbpmodels.formats.schema import validated
 from gbpmodels.formats.yaml_text import read_yaml
 from gbpmodels.registry.loading import load_registry
 from gbpmodels.registry.schema import SolversFile
-from tests.support import BACKENDS, ROOT, SMALL
+from tests.support import BACKENDS, ROOT, SMALL, dense_instance
 
 
 def write(name, text):
@@ -98,6 +98,16 @@ def test_a_native_option_that_the_solver_lacks_is_an_error(cli, backend):
     error = cli("run", "--solvers", file, "--backend", backend, code=2).stderr
     assert f"mine.yaml, backends.{backend}.options" in error
     assert "no_such" in error
+
+
+@pytest.mark.parametrize(
+    ("backend", "limit"),
+    [("highs", "mip_max_nodes"), ("scip", "limits/nodes"), ("gurobi", "NodeLimit")],
+)
+def test_a_native_limit_keeps_the_plan_and_claims_no_proof(backend, limit):
+    file = write("mine.yaml", f"backends: {{{backend}: {{options: {{{limit}: 0}}}}}}")
+    result = gbpmodels.solve(dense_instance(26, 25), "cut", backend, solvers=file)
+    assert (result.status, result.stop_reason) == ("feasible", "precision")
 
 
 def test_a_file_that_was_merely_found_runs_no_code(cli):

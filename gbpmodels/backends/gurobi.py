@@ -18,7 +18,7 @@ from gbpmodels.rows import Row
 
 _TRIAL_SIZE = 2000
 _TRIAL = f"the size-limited licence allows {_TRIAL_SIZE:,} variables and {_TRIAL_SIZE:,} rows"
-_STOPPED = (GRB.OPTIMAL, GRB.TIME_LIMIT, GRB.INTERRUPTED, GRB.NODE_LIMIT, GRB.WORK_LIMIT)
+_FAILED = (GRB.INF_OR_UNBD, GRB.UNBOUNDED, GRB.NUMERIC, GRB.SUBOPTIMAL)
 
 
 class Gurobi:
@@ -92,6 +92,9 @@ class _Tree:
         model.setParam("TimeLimit", search.clock.remaining)
         model.setParam("Cutoff", search.solver_cutoff)
         model.optimize(self._callback)
+        if model.Status == GRB.INF_OR_UNBD:
+            model.setParam("DualReductions", 0)
+            model.optimize(self._callback)
         self.guard.reraise()
         if model.Status == GRB.INTERRUPTED and not search.finished:
             signal.raise_signal(signal.SIGINT)
@@ -99,7 +102,7 @@ class _Tree:
         if model.Status in (GRB.INFEASIBLE, GRB.CUTOFF):
             search.raise_bound(math.inf)
             return
-        if model.Status not in _STOPPED:
+        if model.Status in _FAILED:
             raise SolverError(f"Gurobi stopped with status {model.Status}; is the model unbounded?")
         if model.SolCount:
             search.submit(np.array(model.getAttr("X", self.variables)))

@@ -18,7 +18,9 @@ from gbpmodels.rows import Row
 
 _Status = highspy.HighsModelStatus
 _NOTHING_BELOW_CUTOFF = (_Status.kInfeasible, _Status.kObjectiveBound)
-_STOPPED = (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt)
+_STOPPED: tuple[Any, ...] = (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt)
+# Limits that only a native option sets.
+_STOPPED += (_Status.kSolutionLimit, _Status.kIterationLimit, _Status.kObjectiveTarget)
 
 
 class Highs:

@@ -122,6 +122,9 @@ def compile_model(model: Any, first: Iterable[Any], clock: Clock) -> Compiled:
         costs[key] = sign * (coefficient if type(coefficient) is int else plain(coefficient))
 
     integer = [variable.is_integer() for variable in variables]
+    for variable, whole in zip(variables, integer, strict=True):
+        if not (whole or variable.is_continuous()):
+            raise InputError(f"{variable.name} has gaps in its domain; state it with binaries")
     bounds = [(v.value, v.value) if v.fixed else v.bounds for v in variables]
     lower = [-math.inf if low is None else low for low, _ in bounds]
     upper = [math.inf if high is None else high for _, high in bounds]

@@ -46,6 +46,11 @@ def command(function: Callable[..., int]) -> Callable[..., None]:
             for line in str(error).splitlines():
                 tell(f"error: {line}", "red")
             code = NOT_FOUND if isinstance(error, SolverError | InfeasibleError) else BAD_INPUT
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            tell(f"error: {error}", "red")
+            code = BAD_INPUT
         except KeyboardInterrupt:
             tell("interrupted")
             code = INTERRUPTED

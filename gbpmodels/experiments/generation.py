@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import combinations
-from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -17,7 +16,7 @@ from gbpmodels.experiments.hardness import CONSTRUCTIONS, cover_instance
 from gbpmodels.experiments.random_habitats import FAMILIES, Graph
 from gbpmodels.formats.dimacs import MOST_VERTICES, read_dimacs
 from gbpmodels.formats.loading import load
-from gbpmodels.formats.reading import StrPath
+from gbpmodels.formats.reading import StrPath, is_file
 from gbpmodels.instance import Crossing, Habitat, Instance, Patch
 
 GRAPHS = ("rng", "planar", "complete", "cubic")
@@ -44,26 +43,17 @@ def generate(
     DIMACS file. `graph_seed` keeps the graph and its costs while `seed` varies the habitats.
     """
     graph_seed = seed if graph_seed is None else graph_seed
-    limits = {
-        "vertices": (vertices, 3, MOST_FOR_COMPLETE if graph == "complete" else MOST_VERTICES),
-        "count": (count, 0, MOST_VERTICES),
-        "size": (size, 2, 100 if family == "cycles" else MOST_VERTICES),
-        "seed": (seed, 0, 2**32 - 1),
-        "graph seed": (graph_seed, 0, 2**32 - 1),
-    }
-    faults = [
-        f"{name} {quote(value)} should be a whole number from {low} to {high:,}"
-        for name, (value, low, high) in limits.items()
-        if type(value) is not int or not low <= value <= high
-    ]
-    faults += [unknown("family", family, FAMILIES)] * (family not in FAMILIES)
-    faults += [unknown("costs", costs, COSTS)] * (costs not in COSTS)
-    if not isinstance(graph, Instance) and graph not in GRAPHS and not Path(graph).exists():
-        faults.append(f"{unknown('graph', str(graph), GRAPHS)}, or name a file that exists")
-    raise_faults(faults)
+    check_arguments(
+        graph, vertices, costs, family, count, size, construction, crown, seed, graph_seed
+    )
     with collector_paused():
-        if construction is not None or crown is not None:
-            return _hard_instance(graph, vertices, graph_seed, construction, crown)
+        if construction is not None:
+            cover = (
+                (vertices, _cubic(vertices, graph_seed))
+                if graph == "cubic"
+                else read_dimacs(str(graph))
+            )
+            return cover_instance(construction, *cover, crown)
         source = graph if isinstance(graph, Instance) or graph in GRAPHS else load(graph)
         base, shape = _priced_graph(source, vertices, costs, graph_seed)
         found = FAMILIES[family](shape, count, size, random.Random(seed))
@@ -78,29 +68,50 @@ def generate(
         return replace(base, habitats=tuple(habitats), name=None)
 
 
-def _hard_instance(
+def check_arguments(
     graph: StrPath | Instance,
-    vertices: int,
-    seed: int,
-    number: int | None,
-    crown: Sequence[int] | None,
-) -> Instance:
-    if number is None or number not in CONSTRUCTIONS:
-        raise InputError("the construction should be 1, 2, 3 or 4, and a crown needs one")
+    vertices: int = 4,
+    costs: str = "random",
+    family: str = "walks",
+    count: int = 0,
+    size: int = 2,
+    construction: int | None = None,
+    crown: Sequence[int] | None = None,
+    seed: int = 0,
+    graph_seed: int = 0,
+) -> None:
+    """Whatever is left out passes, so that a suite can be checked before it runs."""
+    limits = {
+        "vertices": (vertices, 3, MOST_FOR_COMPLETE if graph == "complete" else MOST_VERTICES),
+        "count": (count, 0, MOST_VERTICES),
+        "size": (size, 2, 100 if family == "cycles" else MOST_VERTICES),
+        "seed": (seed, 0, 2**32 - 1),
+        "graph seed": (graph_seed, 0, 2**32 - 1),
+    }
+    faults = [
+        f"{name} {quote(value)} should be a whole number from {low} to {high:,}"
+        for name, (value, low, high) in limits.items()
+        if type(value) is not int or not low <= value <= high
+    ]
+    faults += [unknown("family", family, FAMILIES)] * (family not in FAMILIES)
+    faults += [unknown("costs", costs, COSTS)] * (costs not in COSTS)
+    if not isinstance(graph, Instance) and graph not in GRAPHS and not is_file(graph):
+        faults.append(f"{unknown('graph', str(graph), GRAPHS)}, or name a file that exists")
+    if graph == "cubic" and not faults and vertices % 2:
+        faults.append(f"a cubic graph has an even number of vertices, not {vertices}")
+    if construction is not None or crown is not None:
+        if construction not in CONSTRUCTIONS:
+            faults.append("the construction should be 1, 2, 3 or 4, and a crown needs one")
+        if isinstance(graph, Instance) or (graph in GRAPHS and graph != "cubic"):
+            faults.append("a construction starts from the graph cubic, or from a DIMACS file")
     if crown is not None and not (
         len(crown) == 2 and 0 <= crown[0] <= 1000 and 1 <= crown[1] <= 1000
     ):
-        raise InputError("a crown is P,Q with P from 0 and Q from 1, up to 1000")
-    if graph == "cubic":
-        return cover_instance(number, vertices, _cubic(vertices, seed), crown)
-    if isinstance(graph, Instance) or graph in GRAPHS:
-        raise InputError("a construction starts from the graph cubic, or from a DIMACS file")
-    return cover_instance(number, *read_dimacs(graph), crown)
+        faults.append("a crown is P,Q with P from 0 and Q from 1, up to 1000")
+    raise_faults(faults)
 
 
 def _cubic(vertices: int, seed: int) -> list[tuple[int, int]]:
-    if vertices % 2:
-        raise InputError(f"a cubic graph has an even number of vertices, not {vertices}")
     return sorted(
         (min(edge), max(edge)) for edge in nx.random_regular_graph(3, vertices, seed).edges
     )

@@ -5,16 +5,59 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import ConfigDict, Field
 
 from gbpmodels.errors import InputError, notices
 from gbpmodels.formats.json_text import check_version, parse_json, to_line
 from gbpmodels.formats.reading import read_bytes
+from gbpmodels.formats.schema import Section, validated
 
 RESULTS_VERSION = 1
-_REQUIRED = ("group", "instance", "contender", "status", "time_limit", "facts")
 
 Run = dict[str, Any]
+
+
+Amount = Annotated[float, Field(ge=0, le=1e200, strict=True)]
+
+
+class _Record(Section):
+    """Only what summaries read is checked; a row holds more."""
+
+    model_config = ConfigDict(extra="ignore", strict=True)
+
+
+class _Header(_Record):
+    fingerprint: str
+    runs: int = 0
+    groups: list[str] = Field(default_factory=list)
+    contenders: list[str] = Field(default_factory=list)
+
+
+class _Facts(_Record):
+    vertices: Amount
+    edges: Amount
+    faces: Amount
+    min_degree: Amount
+    max_degree: Amount
+    habitats: Amount
+    intersection_rate: Amount | None
+
+
+class _Run(_Record):
+    group: str
+    instance: str
+    contender: str
+    graph: str
+    status: str
+    time_limit: Amount
+    facts: _Facts
+    formulation: str = ""
+    cost: Amount | None = None
+    bound: Amount | None = None
+    built: Amount = 0
+    seconds: dict[str, Amount] = Field(default_factory=dict)
 
 
 class Results(NamedTuple):
@@ -35,9 +78,8 @@ def read_results(path: Path) -> Results:
     if not records or not isinstance(records[0], dict) or "fingerprint" not in records[0]:
         raise InputError(f"{path}: not a file of benchmark results")
     check_version(records[0], RESULTS_VERSION, str(path))
-    for number, run in enumerate(records[1:], 2):
-        if not isinstance(run, dict) or not all(key in run for key in _REQUIRED):
-            raise InputError(f"{path}, row {number}: not a run; remove the row to run it again")
+    for number, record in enumerate(records, 1):
+        validated(_Run if number > 1 else _Header, record, f"{path}, row {number}")
     return Results(records[0], records[1:])
 
 

@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from gbpmodels.errors import InputError, quote, raise_faults, unknown
-from gbpmodels.experiments.generation import GRAPHS, generate
+from gbpmodels.experiments.generation import GRAPHS, check_arguments, generate
 from gbpmodels.experiments.suite_schema import ContenderEntry, Grid, SuiteFile
 from gbpmodels.formats.json_text import check_version
 from gbpmodels.formats.loading import load
-from gbpmodels.formats.reading import read_bytes
+from gbpmodels.formats.reading import is_file, read_bytes
 from gbpmodels.formats.schema import validated
 from gbpmodels.formats.yaml_text import read_yaml
 from gbpmodels.instance import Instance
@@ -76,6 +76,8 @@ def read_suite(path: Path) -> Suite:
     raw = read_yaml(path)
     check_version(raw, SUITE_VERSION, str(path))
     document = validated(SuiteFile, raw, path)
+    if document.solvers and not is_file(_located(document.solvers, path)):
+        raise InputError(f"{path}, solvers: no such file as {quote(document.solvers)}")
     registry = load_registry(document.solvers and _located(document.solvers, path))
     cases: list[Case] = []
     for k, entry in enumerate(document.instances):
@@ -95,7 +97,7 @@ def _located(name: str, suite_path: Path) -> Path:
 
 def _matching(pattern: str, group: str, suite_path: Path, place: str) -> list[Case]:
     expanded = str(Path(os.path.expandvars(pattern)).expanduser())
-    literal = [expanded] * (suite_path.parent / expanded).is_file()
+    literal = [expanded] * is_file(suite_path.parent / expanded)
     names = literal or sorted(glob.glob(expanded, root_dir=suite_path.parent, recursive=True))  # noqa: PTH207
     if not names:
         raise InputError(f"{place}: no file matches {quote(expanded)}")
@@ -113,10 +115,14 @@ def _generated(grid: Grid, group: str, suite_path: Path, place: str) -> Iterator
     for values in product(*axes.values()):
         recipe = dict(zip(axes, values, strict=True))
         file = None if recipe["graph"] in GRAPHS else _located(recipe["graph"], suite_path)
-        if file is not None and not file.is_file():
+        if file is not None and not is_file(file):
             raise InputError(
                 f"{place}: {unknown('graph', recipe['graph'], GRAPHS)}, or name a file"
             )
+        try:
+            check_arguments(**(recipe | {"graph": file or recipe["graph"]}))
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from error
         recipe["graph"] = Path(recipe["graph"]).name
         graph = recipe["graph"].partition(".")[0] + (
             "" if file else str(recipe.get("vertices", 500))

@@ -1,6 +1,7 @@
 """The tables that sum a benchmark up: the paper's, and the field's usual ones.
 
-A run that proved nothing is never dropped: its time counts as the time limit.
+A run that timed out or failed is never dropped: its time counts as the time limit. One that was
+refused is counted in a column of its own, and has no time.
 """
 
 import statistics
@@ -47,7 +48,8 @@ def is_solved(run: Run) -> bool:
 
 
 def seconds_of(run: Run) -> float:
-    return max(float(run["seconds"]["total"] if is_solved(run) else run["time_limit"]), 1e-6)
+    seconds = run.get("seconds", {}).get("total") if is_solved(run) else None
+    return max(float(run["time_limit"] if seconds is None else seconds), 1e-6)
 
 
 def shifted_mean(runs: Sequence[Run]) -> float:
@@ -67,7 +69,7 @@ def conflicts(runs: Sequence[Run]) -> list[str]:
                 run.get("bound"),
                 run["status"] == "infeasible",
             )
-            by_question[None if run.get("plain", True) else run["formulation"]].append(claim)
+            by_question[None if run.get("plain", True) else run.get("formulation")].append(claim)
         found += [
             f"{instance}: {line}"
             for claims in by_question.values()
@@ -78,17 +80,16 @@ def conflicts(runs: Sequence[Run]) -> list[str]:
 
 def approximations(runs: Sequence[Run]) -> Iterator[Approximation]:
     for on_instance in grouped(runs, "group", "instance").values():
-        proofs = [r for r in on_instance if r["status"] == "optimal" and is_exact(r) and r["plain"]]
-        if not proofs or not (best := min(proofs, key=seconds_of))["cost"]:
+        proofs = [
+            r for r in on_instance if r["status"] == "optimal" and is_exact(r) and r.get("plain")
+        ]
+        if not proofs or (best := min(proofs, key=seconds_of)).get("cost") is None:
             continue
         for run in on_instance:
             if not is_exact(run) and run.get("cost") is not None:
-                per_habitat = best["cost"] / best["built"] * run["facts"]["habitats"]
-                excess = float(run["cost"]) - float(best["cost"])
-                quality = float(run["cost"]) / float(best["cost"])
-                yield Approximation(
-                    run, quality, excess / float(per_habitat), seconds_of(best) / seconds_of(run)
-                )
+                excess = float(run["cost"]) / float(best["cost"]) - 1 if best["cost"] else 0.0
+                additive = excess * best.get("built", 0) / (run["facts"]["habitats"] or 1)
+                yield Approximation(run, 1 + excess, additive, seconds_of(best) / seconds_of(run))
 
 
 def in_suite_order(results: Results) -> list[Run]:
@@ -160,7 +161,9 @@ def _solved(runs: Sequence[Run]) -> list[dict[str, Any]]:
                 "time-out": len(own) - sum(counts.values()),
                 "refused": counts["skipped"],
                 "failed": counts["failed"],
-                "time": shifted_mean(own),
+                "time": shifted_mean(tried)
+                if (tried := [r for r in own if r["status"] != "skipped"])
+                else None,
             }
         )
     return rows
@@ -171,7 +174,7 @@ def _phases(runs: Sequence[Run]) -> list[dict[str, Any]]:
     return [
         {"group": group, "contender": contender, "runs": len(own)}
         | {
-            phase: statistics.fmean(run["seconds"].get(phase, 0) for run in own)
+            phase: statistics.fmean(run.get("seconds", {}).get(phase, 0) for run in own)
             for phase in ("presolve", "build", "solve", "total")
         }
         for (group, contender), own in grouped(solved, "group", "contender").items()
@@ -180,8 +183,9 @@ def _phases(runs: Sequence[Run]) -> list[dict[str, Any]]:
 
 def ranking(runs: Sequence[Run]) -> list[dict[str, Run]]:
     """The exact contenders of one group, fastest first, each as its runs by instance."""
-    exact = grouped([run for run in runs if is_exact(run)], "contender").values()
-    tried = [own for own in exact if any(run["status"] != "skipped" for run in own)]
+    tried = grouped(
+        [r for r in runs if is_exact(r) and r["status"] != "skipped"], "contender"
+    ).values()
     return [{run["instance"]: run for run in own} for own in sorted(tried, key=shifted_mean)]
 
 

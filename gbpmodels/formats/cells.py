@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from gbpmodels.errors import listing, quote
-from gbpmodels.exact import Number, to_number
+from gbpmodels.exact import LARGEST, Number, to_number
 from gbpmodels.formats.table import Cell, Table
 from gbpmodels.instance import Id
 
@@ -16,6 +16,8 @@ _CODES = r"EUR|USD|GBP|CHF|CAD|AUD|SEK|NOK|DKK|PLN|CZK|INR|JPY|CNY|BRL|[Ee]uros?
 _SIGNS = re.escape("".join(c for c in map(chr, range(0x2100)) if unicodedata.category(c) == "Sc"))
 _CURRENCY = re.compile(rf"{_CODES}|(?:US|[ACR])?[{_SIGNS}]")
 _SPACES = "[ '\u2019\xa0\u2009\u202f]"
+_FULL_WIDTH = {0xFEE0 + ord(c): c for c in "0123456789.,-"}
+_DAMAGED = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|FORMULA .*)|[0-9]([.,][0-9]+)?E\+[0-9]{2}")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 _WHOLE_DECIMAL = re.compile(r"(0|-?[1-9][0-9]{0,99})[.,]0{1,2}")
 _FRACTION = re.compile(r"-?[0-9]+[.,][0-9]*[1-9][0-9]*")
@@ -35,7 +37,7 @@ _SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
 
 def _readings(text: str) -> dict[str, Number]:
     """What the text means under each decimal mark that can explain it."""
-    bare = _CURRENCY.sub("", text, count=1).replace("\u2212", "-").strip()
+    bare = _CURRENCY.sub("", text.translate(_FULL_WIDTH), count=1).replace("\u2212", "-").strip()
     bare = re.sub(r"[.,][-\u2013]$", "", bare)
     readings = {}
     for mark, spelling in _SPELLINGS.items():
@@ -58,12 +60,14 @@ def number_column(
     texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str) and cell)
     plain = {text: int(text) for text in texts if _INTEGER.fullmatch(text)}
     readings = {text: _readings(text) for text in texts if text not in plain}
-    mark = decimal or _evident_mark(readings, table.delimiter, grouped)
+    mark = decimal or _evident_mark(readings, bool(plain), table.delimiter, grouped)
     values: dict[Cell, Number] = dict(plain.items())
     problems: dict[Cell, str] = {}
     for text, meanings in readings.items():
         if not meanings:
             problems[text] = "is not a number"
+        elif not all(-LARGEST <= value <= LARGEST for value in meanings.values()):
+            problems[text] = f"is larger than {LARGEST:g}"
         elif mark is not None and mark not in meanings:
             source = "--decimal gives" if decimal else "other rows use"
             problems[text] = f"does not fit the decimal mark {quote(mark)} that {source}"
@@ -87,7 +91,10 @@ def number_column(
 
 
 def _evident_mark(
-    readings: Mapping[str, Mapping[str, Number]], delimiter: str | None, grouped: bool
+    readings: Mapping[str, Mapping[str, Number]],
+    with_integers: bool,
+    delimiter: str | None,
+    grouped: bool,
 ) -> str | None:
     for meanings in readings.values():
         if len(meanings) == 1:
@@ -95,6 +102,8 @@ def _evident_mark(
     marks = {mark for text in readings for mark in ".," if mark in text}
     # Whoever writes thousands with points has a decimal comma, and so no commas between cells.
     bare_points = marks == {"."} and delimiter == "," and not any(map(_currency, readings))
+    # Still, a program that pads 1.5 to 1.500 would have padded 900 too.
+    bare_points &= not (with_integers and any(text.endswith("0") for text in readings))
     return marks.pop() if bare_points or (not grouped and len(marks) == 1) else None
 
 
@@ -115,12 +124,27 @@ def text_of(cell: Cell) -> str:
     return unicodedata.normalize("NFC", cell) if isinstance(cell, str) else str(_whole(cell))
 
 
+def name_faults(table: Table, column: int, required: bool = True) -> list[str]:
+    """Ids or names that are missing, or that a spreadsheet has destroyed."""
+    cells = table.cells(column)
+    damaged = {cell for cell in set(cells) if isinstance(cell, str) and _DAMAGED.fullmatch(cell)}
+    header = table.header[column] or "the first cell"
+    return [
+        f"{table.at(k)}: {header} is blank; fill it in"
+        if cell == ""
+        else f"{table.at(k)}: {header} {quote(cell)} is a spreadsheet's error or rounding"
+        for k, cell in enumerate(cells)
+        if cell in damaged or (required and cell == "")
+    ]
+
+
 def id_mapping(cells: Iterable[Cell]) -> dict[Cell, Id]:
     """Ids are integers if all of them are, and otherwise text: 007 is never 7.
 
     12.0 is the 12 of a numeric cell, unless ids such as 12.1 show that the decimals are meant.
     """
     texts = {cell: text_of(cell) for cell in dict.fromkeys(cells) if cell != ""}
+    texts |= {cell: text.translate(_FULL_WIDTH) for cell, text in texts.items() if text.isdigit()}
     if not any(map(_FRACTION.fullmatch, texts.values())):
         for cell, text in texts.items():
             if match := _WHOLE_DECIMAL.fullmatch(text):

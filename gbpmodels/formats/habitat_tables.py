@@ -1,32 +1,22 @@
 """Habitats from a table: one row per species and patch, or a presence matrix."""
 
+import re
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from gbpmodels.errors import listing, notices, quote
-from gbpmodels.formats.cells import id_mapping, number_column, own_values, text_of
+from gbpmodels.formats.cells import id_mapping, name_faults, number_column, own_values, text_of
 from gbpmodels.formats.headers import HABITAT_HEADERS
 from gbpmodels.formats.table import Cell, Columns, HeaderTest, Table, TableOptions, header_key
 from gbpmodels.records import Record
 
 WANTED = "species and patch, or a presence matrix"
 
-_PRESENT = {"1", "1.0", "1,0", "1.00", "1,00", "x", "y", "yes", "true", "present", "ja", "wahr"}
-_ABSENT = {
-    "",
-    "0",
-    "0.0",
-    "0,0",
-    "0.00",
-    "0,00",
-    "-",
-    "n",
-    "no",
-    "false",
-    "absent",
-    "nein",
-    "falsch",
-}
+_PRESENT = {"1", "x", "y", "yes", "true", "present", "ja", "wahr"}
+_ABSENT = {"", "0", "-", "n", "no", "false", "absent", "nein", "falsch"}
+_REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments")
 _PRESENCE_HEADERS = ("present", "presence", "occurs", "occurrence")
 
 
@@ -49,7 +39,7 @@ def habitat_header_test(options: TableOptions, patches: Collection[str]) -> Head
         if len(filled) < 2 and not (filled and filled[0] == 1):
             return False
         corner = header[filled[0] : filled[0] + 1]
-        names_rows = columns.matches("patch", corner) or header_key(corner[0]) == "id"
+        names_rows = columns.matches("patch", header) or header_key(corner[0]) == "id"
         return bool(names_rows) or not header[0] or _lists_patches(header, patches)
 
     return is_header
@@ -65,6 +55,8 @@ def read_habitats(
 ) -> dict[str, Listed]:
     """`patches` are the known ids as text, which tell which way round a matrix is."""
     columns = Columns(HABITAT_HEADERS, options)
+    if not table.rows:
+        notices.warning(f"{table.place} lists no species, so there is nothing to connect")
     if columns.present("species", "patch")(table.header):
         return _from_rows(table, table.locate(columns), options, faults)
     return _from_matrix(table, columns, patches, faults)
@@ -73,43 +65,37 @@ def read_habitats(
 def _from_rows(
     table: Table, found: dict[str, int], options: TableOptions, faults: list[str]
 ) -> dict[str, Listed]:
-    values = {
+    faults += name_faults(table, found["species"]) + name_faults(table, found["patch"])
+    presence = [k for k, name in enumerate(table.header) if header_key(name) in _PRESENCE_HEADERS]
+    habitats: dict[str, Listed] = {}
+    rows_of: dict[str, list[int]] = defaultdict(list)
+    for k, row in enumerate(table.rows):
+        if all(_is_present(row[column], table.at(k), faults) for column in presence):
+            name = text_of(row[found["species"]])
+            habitats.setdefault(name, Listed(table.at(k))).patches.setdefault(
+                row[found["patch"]], table.at(k)
+            )
+            rows_of[name].append(k)
+    columns: dict[str, Sequence[Any]] = {
         name: own_values(table.cells(k))
         for k, name in enumerate(table.header)
-        if k not in found.values() and name
+        if name and k not in (*found.values(), *presence)
     }
     if "weight" in found:
-        values["weight"] = number_column(table, found["weight"], options.decimal, faults)
-    presence = next(
-        (k for k, h in enumerate(table.header) if header_key(h) in _PRESENCE_HEADERS), None
-    )
-    if presence is not None:
-        del values[table.header[presence]]
-    habitats: dict[str, Listed] = {}
-    varying = set()
-    for k, row in enumerate(table.rows):
-        name, patch = text_of(row[found["species"]]), row[found["patch"]]
-        if name == "" or patch == "":
-            faults.append(
-                f"{table.at(k)}: the {'patch' if name else 'species'} is blank; fill it in"
+        columns["weight"] = number_column(table, found["weight"], options.decimal, faults)
+    for key, column in columns.items():
+        stated = {name: {column[k] for k in rows} - {"", None} for name, rows in rows_of.items()}
+        varying = [name for name, values in stated.items() if len(values) > 1]
+        if key == "weight":
+            faults += [
+                f"{habitats[name].place}: {name} has several weights; keep one" for name in varying
+            ]
+        elif varying:
+            notices.warning(
+                f"{table.place}: column {quote(key)} varies within a species, and is left out"
             )
-        elif presence is None or _is_present(row[presence], table.at(k), faults):
-            habitat = habitats.setdefault(name, Listed(table.at(k)))
-            habitat.patches.setdefault(patch, table.at(k))
-            for key, column in values.items():
-                if (
-                    column[k] not in ("", None)
-                    and habitat.record.setdefault(key, column[k]) != column[k]
-                ):
-                    varying.add(key)
-                    if key == "weight":
-                        faults.append(f"{table.at(k)}: {name} has a second weight; keep one")
-    for key in sorted(varying - {"weight"}):
-        notices.warning(
-            f"{table.place}: column {quote(key)} varies within a species, and is left out"
-        )
-        for habitat in habitats.values():
-            habitat.record.pop(key, None)
+        for name, values in stated.items() if not varying else ():
+            habitats[name].record.update((key, value) for value in values)
     _notice_look_alikes(habitats, table.place)
     return habitats
 
@@ -118,46 +104,42 @@ def _from_matrix(
     table: Table, columns: Columns, patches: Collection[str], faults: list[str]
 ) -> dict[str, Listed]:
     header = table.header
-    first = next(
-        k for k, name in enumerate(header) if name or any(row[k] != "" for row in table.rows)
-    )
-    corner = header[first : first + 1]
-    species_in_rows = bool(columns.matches("species", corner)) or (
-        not columns.matches("patch", corner) and _lists_patches(header[first:], patches)
-    )
+    used = [k for k, name in enumerate(header) if name or any(row[k] != "" for row in table.rows)]
+    by_patch, by_species = columns.matches("patch", header), columns.matches("species", header)
+    label = (by_patch or by_species or used)[0]
+    species_in_rows = not by_patch and bool(by_species or _lists_patches(header[label:], patches))
     weights = columns.matches("weight", header) if species_in_rows else []
-    marked = [k for k in range(first + 1, len(header)) if k not in weights]
-    faults += [
-        f"{table.place}: column {quote(header[k])} is repeated; keep one"
-        for k in marked
-        if header[k] and header.index(header[k]) != k
-    ][:3]
-    habitats = {} if species_in_rows else {text_of(header[k]): Listed(table.place) for k in marked}
+    marked = [
+        k for k in used if k not in (label, *weights) and header_key(header[k]) not in _REMARKS
+    ]
+    faults += name_faults(table, label)
+    for name, count in Counter(header[k] for k in marked).items():
+        if not name or count > 1:
+            problem = f"column {quote(name)} is repeated" if name else "a column has no header"
+            faults.append(f"{table.place}: {problem}; give each its own name")
+    names = table.cells(label) if species_in_rows else [header[k] for k in marked]
+    habitats = {text_of(name): Listed(table.place) for name in names}
     for r, row in enumerate(table.rows):
-        if row[first] == "":
-            faults.append(f"{table.at(r)}: the first cell is blank; name the row")
-        elif species_in_rows:
-            habitats.setdefault(text_of(row[first]), Listed(table.at(r)))
         for k in marked:
-            if _is_present(row[k], f"{table.at(r)}, column {quote(header[k])}", faults):
-                name, patch = (
-                    (row[first], header[k]) if species_in_rows else (header[k], row[first])
+            if row[k] not in ("", "0", 0) and _is_present(
+                row[k], f"{table.at(r)}, column {quote(header[k])}", faults
+            ):
+                species, patch = (
+                    (row[label], header[k]) if species_in_rows else (header[k], row[label])
                 )
-                habitats.setdefault(text_of(name), Listed(table.at(r))).patches.setdefault(
-                    patch, table.at(r)
-                )
+                habitats[text_of(species)].patches.setdefault(patch, table.at(r))
     for k in weights:
-        numbers = number_column(table, k, columns.options.decimal, faults)
-        for row, weight in zip(table.rows, numbers, strict=True):
-            if weight is not None and row[first] != "":
-                habitats[text_of(row[first])].record["weight"] = weight
-    if absent := [name for name, habitat in habitats.items() if name and not habitat.patches]:
+        for species, weight in zip(
+            names, number_column(table, k, columns.options.decimal, faults), strict=True
+        ):
+            habitats[text_of(species)].record.update({} if weight is None else {"weight": weight})
+    if absent := [name for name, habitat in habitats.items() if not habitat.patches]:
         notices.warning(f"{table.place}: skipped, as on no patch: {listing(absent)}")
     return {name: habitat for name, habitat in habitats.items() if habitat.patches}
 
 
 def _is_present(cell: Cell, place: str, faults: list[str]) -> bool:
-    mark = text_of(cell).casefold()
+    mark = re.sub(r"^([01])([.,]0*)?(e\+0+)?$", r"\1", text_of(cell).casefold())
     if mark not in _PRESENT and mark not in _ABSENT:
         faults.append(
             f"{place}: {quote(cell)} is not a presence mark; use 1 or x, and 0 or a blank"

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gbpmodels.errors import quote
-from gbpmodels.formats.cells import number_column, own_values
+from gbpmodels.errors import notices, quote
+from gbpmodels.formats.cells import name_faults, number_column, own_values
 from gbpmodels.formats.headers import CROSSING_HEADERS, PATCH_HEADERS
 from gbpmodels.formats.json_text import parse_json
 from gbpmodels.formats.table import Columns, Table, TableOptions
@@ -21,9 +21,8 @@ def crossing_records(table: Table, options: TableOptions, faults: list[str]) -> 
     values: dict[str, Sequence[Any]] = {name: table.cells(k) for name, k in found.items()}
     if "status" in values:
         values["status"] = [str(cell).casefold() for cell in values["status"]]
-    for end in ("source", "target"):
-        blank = [k for k, cell in enumerate(values[end]) if cell == ""]
-        faults += [f"{table.at(k)}: the {end} is blank; fill it in" for k in blank]
+    for name in filter(found.__contains__, ("source", "target", "id")):
+        faults += name_faults(table, found[name], required=name != "id")
     if "cost" in values:
         statuses = values.get("status", [""] * len(table.rows))
         faults += [
@@ -32,15 +31,19 @@ def crossing_records(table: Table, options: TableOptions, faults: list[str]) -> 
             if cell == "" and status not in ("existing", "forbidden")
         ]
         values["cost"] = number_column(table, found["cost"], options.decimal, faults)
-    return _records(values | _own_columns(table, found, "edges", faults))
+    own = _own_columns(table, found, "edges", faults)
+    for name, cells in own.items() if "status" not in found else ():
+        if any(str(cell).casefold() in ("existing", "forbidden") for cell in cells):
+            notices.warning(
+                f'{table.place}: if {quote(name)} is the status, pass --column "status={name}"'
+            )
+    return _records(values | own)
 
 
 def patch_records(table: Table, options: TableOptions, faults: list[str]) -> list[Record]:
     found = table.locate(Columns(PATCH_HEADERS, options))
     values: dict[str, Sequence[Any]] = {"id": table.cells(found["patch_id"])}
-    faults += [
-        f"{table.at(k)}: the id is blank" for k, cell in enumerate(values["id"]) if cell == ""
-    ]
+    faults += name_faults(table, found["patch_id"])
     for axis in ("x", "y"):
         if axis in found:
             numbers = number_column(table, found[axis], options.decimal, faults, grouped=False)

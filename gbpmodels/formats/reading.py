@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import os
 import zlib
 from os import PathLike
 from pathlib import Path
@@ -25,6 +26,11 @@ _MARKS = (
 def suffix_of(path: StrPath) -> str:
     """The suffix that names the format, in lower case and under any `.gz`."""
     return Path(Path(path).name.lower().removesuffix(".gz")).suffix
+
+
+def is_file(path: StrPath) -> bool:
+    """Unlike pathlib's, false for a name that the system cannot even look up."""
+    return os.path.isfile(path)  # noqa: PTH113
 
 
 def read_bytes(path: StrPath, limit: int = MOST_BYTES) -> bytes:
@@ -62,7 +68,9 @@ def read_text(path: StrPath, encoding: str | None = None, limit: int = MOST_BYTE
     except LookupError as error:
         raise InputError(f'unknown encoding "{encoding}"; try utf-8 or cp1250') from error
     except UnicodeError as error:
-        raise InputError(f"{path}: not {chosen or 'readable as'} text; save it as UTF-8") from error
+        raise InputError(
+            f"{path}: not {chosen or 'UTF-8 or Windows-1252'} text; save it as UTF-8"
+        ) from error
     if "\0" in text:
         raise InputError(f"{path}: not a text file")
     # Files that were joined or saved twice carry a second mark, and DOS ends them with Ctrl-Z.
@@ -85,8 +93,12 @@ def _utf8_or_legacy(data: bytes, path: StrPath) -> str:
         return data.decode("utf-8")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        if error.reason == "unexpected end of data" and not data[: error.start].isascii():
-            raise InputError(f"{path}, line {line}: the file is truncated") from error
+        lenient = data.decode("utf-8", "replace")
+        if len(lenient) - len(lenient.encode("ascii", "ignore")) > 2 * lenient.count("\ufffd"):
+            raise InputError(
+                f"{path}, line {line}: a byte is not UTF-8, as the rest of the file is; "
+                "is the file damaged or truncated?"
+            ) from error
         sample = data[max(error.start - 10, 0) : error.start + 10].decode("cp1252", "replace")
     text = data.decode("cp1252")
     notices.warning(

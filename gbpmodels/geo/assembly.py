@@ -21,6 +21,7 @@ from gbpmodels.geo.ranges import habitats_of
 from gbpmodels.geo.recipe import Recipe, each
 from gbpmodels.geo.roads import Roads, prices_in
 from gbpmodels.geo.segments import lengths
+from gbpmodels.geo.sites import at_sites
 from gbpmodels.geo.species import patches_by_species, read_species
 from gbpmodels.instance import Crossing, Instance, Patch
 
@@ -35,9 +36,15 @@ def assemble(recipe: Recipe) -> Instance:
     step("reading the maps")
     barriers = [read_layer(source, (LINES,)) for source in each(recipe.roads)]
     area = _area(recipe, barriers)
-    roads = Roads([area.place(layer) for layer in barriers], recipe.road_name)
+    roads = Roads(
+        [area.place(layer, optional=k > 0) for k, layer in enumerate(barriers)], recipe.road_name
+    )
     options = TableOptions(recipe.columns, recipe.decimal, recipe.encoding)
-    records = [area.place(read_species(s, options, recipe.cell_size)) for s in each(recipe.species)]
+    several = len(each(recipe.species)) > 1
+    records = [
+        area.place(read_species(source, options, recipe.cell_size, several), optional=several)
+        for source in each(recipe.species)
+    ]
 
     step("joining the roads")
     network = _network(roads, area, recipe)
@@ -132,7 +139,10 @@ def _network(roads: Roads, area: Area, recipe: Recipe) -> Shapes:
 
 
 def _crossings(recipe: Recipe, land: Land, roads: Roads, area: Area) -> list[Crossing]:
-    zones = [area.place(read_layer(source, (AREAS,))).shapes for source in each(recipe.no_build)]
+    zones = [
+        area.place(read_layer(source, (AREAS,)), optional=True).shapes
+        for source in each(recipe.no_build)
+    ]
     no_build = shapely.union_all(np.concatenate(zones)) if zones else shapely.Polygon()
     shapely.prepare(no_build)
     stretches = Stretches(land.borders, roads, no_build)
@@ -140,10 +150,13 @@ def _crossings(recipe: Recipe, land: Land, roads: Roads, area: Area) -> list[Cro
     # Beside priced sites, a border without one has no price unless the user gives it.
     if recipe.sites is None or recipe.cost is not None:
         if isinstance(recipe.cost, str):
-            prices = roads.prices(recipe.cost, recipe.decimal)
+            crossings += stretches.candidates(
+                roads.prices(recipe.cost, recipe.decimal), recipe.min_border
+            )
         else:
-            prices = [1 if recipe.cost is None else recipe.cost] * len(roads.names)
-        crossings += stretches.candidates(prices, recipe.min_border)
+            crossings += stretches.candidates(
+                1 if recipe.cost is None else recipe.cost, recipe.min_border
+            )
     if recipe.sites is not None:
         sites = area.place(read_layer(recipe.sites, (POINTS, LINES, AREAS)))
         column = recipe.columns.get("cost") or sites.find("cost", "price")
@@ -155,10 +168,10 @@ def _crossings(recipe: Recipe, land: Land, roads: Roads, area: Area) -> list[Cro
         others = {
             name: values for name, values in sites.columns.items() if name != sites.find(column)
         }
-        crossings += stretches.at_sites(replace(sites, columns=others), prices, recipe.reach)
+        crossings += at_sites(stretches, replace(sites, columns=others), prices, recipe.reach)
     if recipe.existing is not None:
-        existing = area.place(read_layer(recipe.existing, (POINTS, LINES, AREAS)))
-        crossings += stretches.at_sites(existing, None, recipe.reach)
+        existing = area.place(read_layer(recipe.existing, (POINTS, LINES, AREAS)), optional=True)
+        crossings += at_sites(stretches, existing, None, recipe.reach)
     return with_ids(crossings)
 
 

@@ -30,10 +30,14 @@ _MOST_LOOKS = 200_000
 
 
 class Borders(NamedTuple):
-    """Segment k lies on a road between `sides[k, 0]` and `sides[k, 1]`."""
+    """Segment k lies on a road between `sides[k, 0]` and `sides[k, 1]`.
+
+    A crossing from its middle lands at `across[k]`: beyond the strip, if there is one.
+    """
 
     segments: Floats
     sides: Integers
+    across: Floats
 
 
 def find_borders(faces: Shapes, is_strip: NDArray[np.bool_], sight: Floats) -> Borders:
@@ -51,6 +55,7 @@ def find_borders(faces: Shapes, is_strip: NDArray[np.bool_], sight: Floats) -> B
     return Borders(
         np.concatenate([segments[direct], across.segments]),
         np.concatenate([np.stack([left, right], axis=1)[direct], across.sides]),
+        np.concatenate([segments[direct].mean(axis=1), across.across]),
     )
 
 
@@ -81,9 +86,12 @@ def _look_across(shore: Floats, face: Integers, sight: Floats, walls: Floats) ->
     hit = (ray != target) & (depth >= -1e-9) & (depth <= 1) & (share >= 0) & (share <= 1)
     first = np.flatnonzero(hit)[least_by_group(ray[hit], depth[hit])]
     ray, target = ray[first], target[first]
+    landing = eyes[ray] + depth[first, None] * views[ray]
     facing = (directions(pieces[ray]) * directions(targets[target])).sum(axis=1) < -0.7
     keep = facing & (face[ray] < owner[target])
-    return Borders(pieces[ray[keep]], np.stack([face[ray[keep]], owner[target[keep]]], axis=1))
+    return Borders(
+        pieces[ray[keep]], np.stack([face[ray[keep]], owner[target[keep]]], axis=1), landing[keep]
+    )
 
 
 def _cross(a: Floats, b: Floats) -> Floats:

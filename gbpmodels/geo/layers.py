@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from gbpmodels.errors import InputError, counted, listing, notices, quote, unknown
 from gbpmodels.formats.cells import text_of
-from gbpmodels.formats.reading import MOST_BYTES, StrPath, too_large
+from gbpmodels.formats.reading import MOST_BYTES, StrPath, is_file, too_large
 from gbpmodels.formats.table import header_key
 
 Shapes = NDArray[Any]
@@ -115,7 +115,7 @@ def select(layer: Layer, key: str, wanted: Iterable[str]) -> Layer:
 
 
 def _check_file(path: Path) -> None:
-    if not path.is_file():
+    if not is_file(path):
         raise InputError(f"{path}: no such file")
     if path.suffix.lower() not in GIS_SUFFIXES:
         raise InputError(f"{path}: not a GIS file that can be read; use {listing(GIS_SUFFIXES, 9)}")

@@ -12,7 +12,7 @@ from gbpmodels.geo.borders import Borders, find_borders
 from gbpmodels.geo.layers import Shapes
 from gbpmodels.geo.segments import Floats, Integers, lengths
 
-# A face below the least area is a strip, whatever its width, if it is this many times as long.
+# A face below the least area and this elongated is a strip at up to thrice the least width.
 _STRIP_ELONGATION = 15
 _NO_PATCH = -1
 
@@ -31,7 +31,9 @@ def cut_land(network: Shapes, area: Any, min_area: float, min_width: float) -> L
     areas, half_perimeters = shapely.area(faces), shapely.length(faces) / 2
     widths = areas / half_perimeters
     is_strip = (widths < min_width) | (
-        (areas < min_area) & (half_perimeters > _STRIP_ELONGATION * widths)
+        (areas < min_area)
+        & (widths < 3 * min_width)
+        & (half_perimeters > _STRIP_ELONGATION * widths)
     )
     borders = find_borders(faces, is_strip, sight=4 * (widths + min_width))
     groups = _merge_small(np.flatnonzero(~is_strip), areas, borders, min_area)
@@ -53,7 +55,9 @@ def cut_land(network: Shapes, area: Any, min_area: float, min_width: float) -> L
         patch_of[kept[k]] = patch
     sides = np.sort(patch_of[borders.sides], axis=1)
     between = (sides[:, 0] != sides[:, 1]) & (sides[:, 0] != _NO_PATCH)
-    return Land(patches[order], Borders(borders.segments[between], sides[between]))
+    return Land(
+        patches[order], Borders(borders.segments[between], sides[between], borders.across[between])
+    )
 
 
 def _merge_small(land: Integers, areas: Floats, borders: Borders, least: float) -> list[list[int]]:

@@ -9,7 +9,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from gbpmodels.errors import InputError, quote
+from gbpmodels.errors import InputError, notices, quote
 from gbpmodels.geo.layers import Layer, Shapes, valid_areas
 
 WGS84 = "EPSG:4326"
@@ -111,18 +111,21 @@ class Area:
     origin: Layer
     assumed_crs: str | None
 
-    def place(self, layer: Layer) -> Layer:
-        """The layer in the area's CRS. Features beyond the area's surroundings become empty."""
+    def place(self, layer: Layer, optional: bool = False) -> Layer:
+        """The layer in the area's CRS. Features beyond the area's surroundings become empty.
+
+        An `optional` layer may well lie elsewhere, which is then only a notice.
+        """
         layer = with_crs(layer, self.assumed_crs, self.origin)
         shapes = projected(self._near(layer), self.crs)
         if not shapely.intersects(self.shape, shapes).any():
             flipped = replace(layer, shapes=shapely.transform(layer.shapes, np.fliplr))
             swapped = shapely.intersects(self.shape, projected(self._near(flipped), self.crs)).any()
             cause = "its axes seem to be swapped" if swapped else "check the CRS of both"
-            raise InputError(
-                f"{layer.place} does not overlap the area; {cause}. "
-                f"{extent(layer)}; {extent(self.origin)}"
-            )
+            message = f"{layer.place} does not overlap the area; {cause}. {extent(layer)}; "
+            if swapped or not optional:
+                raise InputError(message + extent(self.origin))
+            notices.warning(message + extent(self.origin))
         return replace(layer, shapes=shapes, crs=self.crs)
 
     def _near(self, layer: Layer) -> Layer:

@@ -1,12 +1,14 @@
 """Make habitats of ranges, which often fall into parts that no crossing can join."""
 
 from collections.abc import Collection, Mapping, Sequence
+from fractions import Fraction
 from typing import Any, Literal
 
 import networkx as nx
 import numpy as np
 
 from gbpmodels.errors import InputError, counted, listing, notices, raise_faults
+from gbpmodels.exact import to_number
 from gbpmodels.instance import Crossing, Habitat
 
 Parts = Literal["split", "refuse", "link"]
@@ -20,18 +22,23 @@ def habitats_of(
     graph = nx.Graph([(c.source, c.target) for c in crossings if c.status != "forbidden"])
     graph.add_nodes_from(patch for patches in ranges.values() for patch in patches)
     if absent := [name for name, patches in ranges.items() if not patches]:
-        notices.warning(f"skipped, as on no patch: {listing(sorted(absent))}")
+        notices.warning(
+            f"skipped, as on no patch or below --min-overlap: {listing(sorted(absent))}"
+        )
     habitats, broken = [], {}
     for name, patches in sorted(ranges.items()):
         added = _links(graph, set(patches), name) if parts == "link" else set()
         pieces = _pieces(graph, {*patches, *added})
         if len(pieces) > 1:
             broken[name] = pieces
+        # The parts share the species' weight by size, in thousandths, and the first takes the rest.
+        shares = [1000 * len(piece) // len({*patches, *added}) for piece in pieces[1:]]
+        weights = [to_number(Fraction(share, 1000)) for share in (1000 - sum(shares), *shares)]
         for number, piece in enumerate(pieces, 1):
             own: dict[str, Any] = {"part_of": name} if len(pieces) > 1 else {}
             own |= {"linking_patches": sorted(added & set(piece))} if added & set(piece) else {}
             label = f"{name} (part {number})" if len(pieces) > 1 else name
-            habitats.append(Habitat(label, tuple(piece), attributes=own))
+            habitats.append(Habitat(label, tuple(piece), weights[number - 1], own))
     if parts == "refuse":
         raise_faults(
             [

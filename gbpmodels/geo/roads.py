@@ -31,6 +31,14 @@ class Roads:
         words = NAME_COLUMNS if name_column is None else [name_column]
         self.names = [name for layer in layers for name in _names(layer, words)]
 
+        self._layer_of = np.repeat(range(len(layers)), [len(layer.shapes) for layer in layers])
+
+    def distinct(self, near: int, far: int) -> bool:
+        """Whether these are two barriers, and not the two carriageways of one."""
+        return bool(
+            self._layer_of[near] != self._layer_of[far] or self.names[near] != self.names[far]
+        )
+
     def nearest(self, points: Any) -> tuple[Integers, Any]:
         """For each point, the nearest road and the distance to it."""
         found, distances = self._tree.query_nearest(points, return_distance=True, all_matches=False)

@@ -40,26 +40,37 @@ RECORD_HEADERS = {
     "y": ("decimalLatitude", "latitude", "lat", "y", "northing"),
     "presence": ("occurrenceStatus", "presence", "present"),
 }
-_ABSENT = ("absent", "0", "no", "false")
+_ABSENT = ("absent", "0", "no", "false", "extinct")
+_IUCN_EXTINCT = ("4", "5")
 # A record on the road itself, as of a roadkill, counts for the nearest patch.
 _ROADSIDE = 200
 
 
-def read_species(text: StrPath, options: TableOptions, cell_size: float | None) -> Layer:
-    """Points and polygons, with the one column "species"."""
-    source = Source.parse(text)
-    if suffix_of(source.path) in TABLE_SUFFIXES:
-        layer = _from_table(source, source.path, options)
-    elif suffix_of(source.path) == ".zip" and (member := _table_in_zip(source.path)):
-        with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(source.path) as archive:
-            layer = _from_table(source, Path(archive.extract(member, folder)), options)
-    else:
-        layer = _from_gis(read_layer(text, (AREAS, POINTS)), options)
+def read_species(
+    text: StrPath, options: TableOptions, cell_size: float | None, among_others: bool = False
+) -> Layer:
+    """Points and polygons, with the one column "species".
+
+    `among_others`, a column name or the cell size may be meant for another file than this.
+    """
+    try:
+        layer = _records(text, options)
+    except InputError:
+        if not (among_others and options.columns):
+            raise
+        layer = _records(text, replace(options, columns={}))
     shapes, feature = shapely.get_parts(layer.shapes, return_index=True)
     layer = replace(layer.subset(feature), shapes=shapes)
     points = shapely.get_dimensions(shapes) == POINTS
     x, y = shapely.get_coordinates(shapes[points]).T
-    if cell_size is not None:
+    if (
+        cell_size
+        and len(x)
+        and among_others
+        and not (_on_lattice(x, cell_size) and _on_lattice(y, cell_size))
+    ):
+        notices.warning(f"{layer.place}: taken as points, since they lie on no grid of that size")
+    elif cell_size is not None:
         half = cell_size / 2
         shapes[points] = shapely.box(x - half, y - half, x + half, y + half)
     elif (step := _grid_step(x)) and np.isclose(step, _grid_step(y)):
@@ -68,6 +79,23 @@ def read_species(text: StrPath, options: TableOptions, cell_size: float | None) 
             f"if they are the centres of cells, pass --cell-size {step:g}"
         )
     return layer
+
+
+def _records(text: StrPath, options: TableOptions) -> Layer:
+    source = Source.parse(text)
+    if suffix_of(source.path) in TABLE_SUFFIXES:
+        return _from_table(source, source.path, options)
+    if suffix_of(source.path) == ".zip" and (member := _table_in_zip(source.path)):
+        with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(source.path) as archive:
+            return _from_table(source, Path(archive.extract(member, folder)), options)
+    return _from_gis(read_layer(text, (AREAS, POINTS)), options)
+
+
+def _on_lattice(values: Shapes, step: float) -> bool:
+    """At whole or half steps from zero or from the first value, which a lone point cannot show."""
+    origin = values[0] if len(values) > 1 else 0
+    halves = 2 * (values - origin) / step
+    return bool(np.allclose(halves, halves.round(), rtol=0, atol=0.01))
 
 
 def _table_in_zip(path: Path) -> str | None:
@@ -89,8 +117,16 @@ def _from_gis(layer: Layer, options: TableOptions) -> Layer:
             f"it has {listing(map(quote, layer.columns), 12) or 'none'}; use --column species=NAME"
         )
     names = np.array(["" if v is None else text_of(v) for v in layer.column(name)], object)
-    _report_skipped(layer.place, Counter({"no species name": int((names == "").sum())}))
-    return _not_empty(replace(layer, columns={"species": names}).subset(names != ""))
+    absent = np.zeros(len(names), bool)
+    if column := options.columns.get("presence") or layer.find(*RECORD_HEADERS["presence"]):
+        marks = [
+            text_of(value).casefold() if value is not None else "" for value in layer.column(column)
+        ]
+        ranges = shapely.get_dimensions(layer.shapes) == AREAS
+        absent = np.isin(marks, _ABSENT) | (ranges & np.isin(marks, _IUCN_EXTINCT))
+    reasons = {"no species name": names == "", "the species absent": absent & (names != "")}
+    _report_skipped(layer.place, Counter({why: int(which.sum()) for why, which in reasons.items()}))
+    return _not_empty(replace(layer, columns={"species": names}).subset((names != "") & ~absent))
 
 
 def _from_table(source: Source, file: Path, options: TableOptions) -> Layer:
@@ -179,7 +215,7 @@ def patches_by_species(layer: Layer, patches: Shapes, min_overlap: float) -> dic
         for part in shapely.get_parts(shapely.union_all(parts)):
             touched = tree.query(part, "intersects")
             overlap = shapely.area(shapely.intersection(patches[touched], part))
-            smaller = np.minimum(shapely.area(patches[touched]), overlap.sum())
+            smaller = np.minimum(shapely.area(patches[touched]), part.area)
             found[name].update(
                 touched[(overlap > 1) & (overlap >= min_overlap * smaller - 1)].tolist()
             )

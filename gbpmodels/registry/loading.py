@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from gbpmodels.errors import InputError, raise_faults, unknown
 from gbpmodels.formats.json_text import check_version
-from gbpmodels.formats.reading import StrPath
+from gbpmodels.formats.reading import StrPath, is_file
 from gbpmodels.formats.yaml_text import read_yaml
 from gbpmodels.registry.entries import BackendEntry, Entry, FormulationEntry, Route
 
@@ -49,7 +49,7 @@ def load_registry(solvers: StrPath | None = None) -> Registry:
 
 
 def _fingerprint(path: Path) -> object:
-    return (path.resolve(), path.stat().st_mtime_ns, path.stat().st_size) if path.exists() else None
+    return (path.resolve(), path.stat().st_mtime_ns, path.stat().st_size) if is_file(path) else None
 
 
 @cache

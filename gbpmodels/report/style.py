@@ -37,7 +37,7 @@ def roles(view: PlanView) -> dict[int, str]:
 def marker_scales(view: PlanView) -> dict[int, float]:
     """Relative diameters by the measure to emphasise; a crossing without one has 1."""
     values = {
-        e: float(value)
+        e: max(float(value), 0)
         for e, measures in view.measures.items()
         if (value := measures.get(view.emphasis or "")) is not None
     }

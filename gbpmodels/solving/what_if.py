@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from gbpmodels.errors import InputError, listing, quote, raise_faults, unknown
+from gbpmodels.errors import InputError, listing, nearest, quote, raise_faults, unknown
 from gbpmodels.instance import Crossing, Habitat, Id, Instance
 
 CrossingName = Crossing | Id | tuple[Id, Id]
@@ -86,7 +86,8 @@ class _Finder:
             found = self.by_id.get(str(name)) or self.by_place.get(str(name), [])
         if not found:
             shown = name.label if isinstance(name, Crossing) else name
-            self.faults.append(unknown("crossing", shown, [*self.by_id, *self.by_place]))
+            hint = nearest(shown, [*self.by_id, *self.by_place]) or "; give its id, or FROM-TO"
+            self.faults.append(f"unknown crossing {quote(shown)}{hint}")
         elif (
             len({frozenset([self.crossings[e].source, self.crossings[e].target]) for e in found})
             > 1

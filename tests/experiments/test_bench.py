@@ -68,7 +68,7 @@ def test_a_crash_and_a_hang_cost_one_row_each(cli):
     assert (
         solved["crash"]["failed"] == solved["hang"]["time-out"] == solved["packing"]["refused"] == 1
     )
-    assert solved["approx"]["solved"] == 1
+    assert (solved["approx"]["solved"], solved["packing"]["time"]) == (1, None)
     assert solved["hang"]["time"] == pytest.approx(0.5)
     assert runs()[-1]["versions"]["pyomo"]
     assert runs()[-1]["hardware"]["cores"]
@@ -123,7 +123,7 @@ def test_summaries_follow_the_papers_definitions(cli):
         "bench", "r.jsonl", "--json", *(f"-or.{kind}" for kind in ("csv", "md", "tex", "svg"))
     )
     assert table(document, "Quality")["apx"]["mean"] == 1.2
-    assert table(document, "Additive")["apx"]["mean"] == 0.25
+    assert table(document, "Additive")["apx"]["mean"] == pytest.approx(0.25)
     assert table(document, "Time ratio:")["apx"]["mean"] == 4
     assert [row["mean"] for row in read_rows("r.csv") if row["contenders"] == "stuck / fast"] == [
         "15.0"
@@ -149,6 +149,14 @@ def test_summaries_follow_the_papers_definitions(cli):
 )
 def test_a_wrong_suite_is_refused_before_anything_runs(cli, contenders, head, message):
     assert message in cli("bench", suite(contenders, head=head), code=2).stderr
+    assert not Path("s.jsonl").exists()
+
+
+def test_a_grid_is_checked_before_anything_runs(cli):
+    Path("s.yaml").write_text(
+        "contenders: [{}]\ninstances: [generate: {graph: cubic, vertices: [10, 11]}]"
+    )
+    assert "instances[0]: a cubic graph" in cli("bench", "s.yaml", code=2).stderr
     assert not Path("s.jsonl").exists()
 
 

@@ -2,6 +2,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
+import shapely
 
 import gbpmodels
 from tests.geo.drawing import CRS, EAST, NORTH, box, build, degrees, draw, line, point, ranges, site
@@ -61,6 +62,7 @@ def test_a_range_in_parts(caplog):
     species = draw("s.geojson", point(5, 15, species="lynx"), point(15, 5, species="lynx"))
     assert ranges(build(species=species)) == {"lynx (part 1)": {1}, "lynx (part 2)": {4}}
     assert "lynx (2)" in caplog.text
+    assert [habitat.weight for habitat in build(species=species).habitats] == [0.5, 0.5]
     with pytest.raises(gbpmodels.InputError, match="lynx falls into 2 parts"):
         build(species=species, parts="refuse")
     assert ranges(build(species=species, parts="link"))["lynx"] in ({1, 2, 4}, {1, 3, 4})
@@ -111,3 +113,50 @@ def test_no_build_areas_move_or_forbid_a_site():
     crossings = build(no_build=draw("no.geojson", box(9, 4, 11, 21))).crossings
     assert [c.status for c in crossings] == ["forbidden", "candidate", "candidate", "candidate"]
     assert site(crossings[3]) == (10, 2)
+
+
+DUAL = [line((x, -1), (x, 21), ref="A 1", price=5) for x in (10, 10.03)]
+
+
+@pytest.mark.parametrize("zone", [(9, 0, 10.01, 20), (10.02, 0, 11, 20)])
+def test_a_no_build_area_counts_on_either_side_of_a_dual_carriageway(zone):
+    (crossing,) = build(*DUAL, no_build=draw("no.geojson", box(*zone)), cost="price").crossings
+    assert (crossing.status, crossing.cost) == ("forbidden", 5)
+
+
+def test_two_barriers_side_by_side_are_both_paid_for_and_named():
+    (crossing,) = build(
+        DUAL[0], line((10.06, -1), (10.06, 21), ref="Rail", price=100), cost="price"
+    ).crossings
+    assert (crossing.cost, crossing.attributes["road"]) == (105, "A 1 + Rail")
+
+
+def test_existing_crossings_drawn_as_lines_or_several_points_and_their_ids():
+    features = line((9.9, 3), (12, 3), id="X"), (shapely.MultiPoint([(10, 18), (10.03, 12)]), {})
+    crossings = build(*DUAL, existing=draw("there.geojson", *features)).crossings
+    assert [(c.id, site(c)[1]) for c in crossings[1:]] == [("X", 3), ("1-2.2", 12), ("1-2.3", 18)]
+
+
+def test_absences_and_fringes_in_gis_files_do_not_count():
+    features = [
+        box(1, 1, 9, 9, presence=1),
+        box(11, 1, 19, 9, presence=5),
+        box(-50, 11, 0.01, 19, presence=1),
+    ]
+    species = draw("s.geojson", *((shape, own | {"species": "lynx"}) for shape, own in features))
+    assert ranges(build(species=species)) == {"lynx": {3}}
+
+
+def test_several_species_files_each_take_the_flags_that_fit(caplog):
+    Path("cells.csv").write_text(
+        f"x,y,Art\n{EAST + 9000},{NORTH + 15000},lynx\n{EAST + 3000},{NORTH + 15000},lynx\n"
+    )
+    near, far = (
+        draw("near.geojson", point(9.1, 5, species="toad")),
+        draw("far.geojson", point(90, 5, species="bear")),
+    )
+    instance = build(
+        species=["cells.csv", near, far], assume_crs=CRS, cell_size=6000, columns={"species": "Art"}
+    )
+    assert ranges(instance) == {"lynx": {1, 2}, "toad": {3}}
+    assert "far.geojson does not overlap" in caplog.text

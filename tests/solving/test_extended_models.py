@@ -88,5 +88,10 @@ def test_what_cannot_be_solved_is_refused():
     model.product = pyo.Constraint(expr=model.x[0] * model.x[1] <= 0)
     with pytest.raises(gbpmodels.InputError, match="product is not linear"):
         gbpmodels.solve_model(model)
+    model.product.deactivate()
+    model.lots = pyo.Var(domain=pyo.RangeSet(0, 40, 20))
+    model.in_lots = pyo.Constraint(expr=model.lots == sum(model.x.values()))
+    with pytest.raises(gbpmodels.InputError, match="lots has gaps"):
+        gbpmodels.solve_model(model)
     with pytest.raises(gbpmodels.NotApplicableError, match="use cut or flow"):
         gbpmodels.build_model(gbpmodels.example(), "packing")

@@ -1,0 +1,52 @@
+"""Files that releases wrote or read. Never edit one: every later release must open them whole."""
+
+import shutil
+
+import pytest
+
+import gbpmodels
+from gbpmodels import Crossing, Habitat, Patch
+from gbpmodels.registry.loading import load_registry
+from tests.support import DATA
+
+FIRST = DATA / "stored" / "1"
+LINE = {"type": "LineString", "coordinates": [[0, 0], [0, 1]]}
+
+
+@pytest.mark.parametrize("suffix", ["json", "json.gz", "xlsx", "graphml", "csv"])
+def test_instances(suffix):
+    beside = {part: FIRST / f"instance.{part}.csv" for part in ("habitats", "patches")}
+    instance = gbpmodels.load(FIRST / f"instance.{suffix}", **(beside if suffix == "csv" else {}))
+    by_id = {crossing.id: crossing for crossing in instance.crossings}
+    assert by_id["c1"] == Crossing("007", "7", 1.25, "candidate", "c1", LINE, {"road": "A 5"})
+    assert [by_id[key].status for key in ("c3", "c4", "c5")] == [
+        "candidate",
+        "existing",
+        "forbidden",
+    ]
+    assert instance.habitats[0] == Habitat("=1+1", ("007", "7", "Süd"), 2.5, {"group": "toads"})
+    assert instance.patches[::3] == (Patch("007", 0, 0, None, {"area": 12.5}), Patch("NA", 2, -1.5))
+    if suffix not in ("xlsx", "csv"):
+        assert (instance.name, instance.crs) == ("Stored", "EPSG:25832")
+        assert instance.attributes == {"credit": "invented"}
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
+def test_plans(cli, suffix):
+    assert (
+        cli("verify", FIRST / "instance.json", FIRST / f"plan.{suffix}", "--json")["cost"] == 3.25
+    )
+
+
+def test_solvers_yaml():
+    instance = gbpmodels.load(FIRST / "instance.json")
+    result = gbpmodels.solve(instance, presolve=False, solvers=FIRST / "solvers.yaml")
+    assert (result.formulation, result.backend, result.cost) == ("thorough", "scip", 3.25)
+    assert load_registry(FIRST / "solvers.yaml").backend("other").pyomo == "cbc"
+
+
+def test_a_suite_and_its_results(cli):
+    summed_up = cli("bench", FIRST / "results.jsonl", "--json")
+    assert [row["runs"] for row in summed_up["tables"][1]["rows"]] == [1, 2, 1]
+    shutil.copy(FIRST / "results.jsonl", "suite.jsonl")
+    assert cli("bench", FIRST / "suite.yaml", "--json") == summed_up

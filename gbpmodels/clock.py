@@ -1,9 +1,10 @@
 """One deadline for a whole run. Ctrl-C moves it to now, so that work in hand is kept."""
 
-import _thread
+import ctypes
 import gc
 import math
 import signal
+import sys
 import threading
 import time
 from collections import defaultdict
@@ -19,19 +20,11 @@ class OutOfTime(BaseException):
 class _Interrupts:
     seen = False
     abrupt = False
-    ringing = False
-    unwinding = False
-
-    def ring(self) -> None:
-        """Borrow Ctrl-C's way into the main thread, for a deadline."""
-        self.ringing = True
-        _thread.interrupt_main()
 
     def handle(self, number: int, frame: FrameType | None) -> None:
-        self.seen = self.seen or not self.ringing
-        self.ringing = False
+        self.seen = True
         if self.abrupt:
-            self.abrupt, self.unwinding = False, True
+            self.abrupt = False
             raise OutOfTime
 
 
@@ -57,8 +50,17 @@ def deferred_interrupts() -> Iterator[None]:
 
 
 def is_unwinding() -> bool:
-    """Whether OutOfTime is on its way out of `Clock.enforced`."""
-    return _interrupts.unwinding
+    """Whether the exception in hand is OutOfTime, or an error that Pyomo wrapped it in."""
+    error = sys.exception()
+    while error is not None and not isinstance(error, OutOfTime):
+        error = error.__context__
+    return error is not None
+
+
+def _raise_in(thread: int, error: type[BaseException] | None) -> None:
+    """None withdraws it. A signal would reach the main thread alone, and may be ignored."""
+    pending = None if error is None else ctypes.py_object(error)
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), pending)
 
 
 def interrupt_all() -> None:
@@ -113,25 +115,28 @@ class Clock:
     def enforced(self, at_deadline: bool = True) -> Iterator[None]:
         """Raise OutOfTime at Ctrl-C and at the deadline, within code that looks at no clock."""
         self.check()
-        if not _on_main_thread() or signal.getsignal(signal.SIGINT) != _interrupts.handle:
-            yield
-            return
-        alarm = threading.Timer(min(self.remaining, threading.TIMEOUT_MAX), _interrupts.ring)
+        thread = threading.get_ident()
+        alarm = threading.Timer(
+            min(self.remaining, threading.TIMEOUT_MAX), _raise_in, [thread, OutOfTime]
+        )
         try:
             if at_deadline and self._deadline < math.inf:
                 alarm.start()
-            _interrupts.abrupt = True
-            self.check()
+            _interrupts.abrupt = _interrupts.abrupt or _on_main_thread()
             yield
+        except Exception as error:
+            if is_unwinding():
+                raise OutOfTime from error
+            raise
         finally:
-            _interrupts.abrupt = False
+            _interrupts.abrupt = _interrupts.abrupt and not _on_main_thread()
             alarm.cancel()
             if alarm.is_alive():
                 alarm.join()
-            # Pyomo may have swallowed OutOfTime, or wrapped it in an error of its own.
-            if _interrupts.unwinding:
-                _interrupts.unwinding = False
-                raise OutOfTime
+            _raise_in(thread, None)
+        # In case it was swallowed, and what was being built is not whole.
+        if self.expired if at_deadline else self.interrupted:
+            raise OutOfTime
 
     def share(self, fraction: float) -> "Clock":
         """A clock for part of the remaining time, whose phases count as this one's."""

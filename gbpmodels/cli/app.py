@@ -1,5 +1,6 @@
 """The `gbpmodels` program."""
 
+import gc
 from typing import Annotated
 
 import typer
@@ -58,4 +59,8 @@ def _program(
 
 
 def main() -> None:
-    app(prog_name="gbpmodels")
+    try:
+        app(prog_name="gbpmodels")
+    finally:
+        # Collecting a large model on the way out would only delay the exit.
+        gc.freeze()

@@ -18,6 +18,7 @@ _CURRENCY = re.compile(rf"{_CODES}|(?:US|[ACR])?[{_SIGNS}]")
 _SPACES = "[ '\u2019\xa0\u2009\u202f]"
 _FULL_WIDTH = {0xFEE0 + ord(c): c for c in "0123456789.,-"}
 _DAMAGED = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|FORMULA .*)|[0-9]([.,][0-9]+)?E\+[0-9]{2}")
+_CENTS = re.compile(r"[0-9]{1,12}[.,][0-9]{1,2}")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 _WHOLE_DECIMAL = re.compile(r"(0|-?[1-9][0-9]{0,99})[.,]0{1,2}")
 _FRACTION = re.compile(r"-?[0-9]+[.,][0-9]*[1-9][0-9]*")
@@ -37,6 +38,8 @@ _SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
 
 def _readings(text: str) -> dict[str, Number]:
     """What the text means under each decimal mark that can explain it."""
+    if _CENTS.fullmatch(text):
+        return {"." if "." in text else ",": _whole(float(text.replace(",", ".")))}
     bare = _CURRENCY.sub("", text.translate(_FULL_WIDTH), count=1).replace("\u2212", "-").strip()
     bare = re.sub(r"[.,][-\u2013]$", "", bare)
     readings = {}

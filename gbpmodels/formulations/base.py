@@ -8,6 +8,12 @@ from gbpmodels.rows import Separator, Values
 from gbpmodels.variant import SHAPES, Shape
 
 
+class _Data(dict[Any, Any]):
+    def __repr__(self) -> str:
+        # Pyomo spells out a component's data when building it fails or is cut short.
+        return f"<{len(self)} entries>"
+
+
 class Coding(NamedTuple):
     """For a model whose `x` does not mean "built": from a plan to `x`, and from `x` to built."""
 
@@ -33,7 +39,7 @@ class Statement:
 
     def instantiate(self) -> Any:
         data = {
-            name: values if isinstance(values, Mapping) else {None: values}
+            name: _Data(values if isinstance(values, Mapping) else {None: values})
             for name, values in self.data.items()
         }
         return self.model.create_instance({None: data})

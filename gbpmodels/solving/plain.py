@@ -22,19 +22,24 @@ BATCH_CROSSINGS = 600
 WORTH_A_GOOD_START = 10_000
 # What the heuristic may take, past the limit, to improve the plans of unfinished pieces.
 GRACE_SECONDS = 0.2
+MOST_CROSSINGS_IN_GRACE = 10_000
 
 
 def prepare(problem: Problem, router: Router, clock: Clock) -> Ledger:
     """Presolve and route, but solve nothing yet."""
     settings = router.settings
     whole = router.choose(router.variant.habitats, len(problem.habitats))
-    if not settings.presolve or (isinstance(whole.method, Algorithm) and not whole.method.presolve):
-        router.check(whole, [problem])
+    wanted = settings.presolve and (
+        not isinstance(whole.method, Algorithm) or whole.method.presolve
+    )
+    if not wanted or clock.expired:
+        if not wanted:
+            router.check(whole, [problem])
         return Ledger(problem, set(), [Piece(problem, whole)] if problem.habitats else [], settings)
     with clock.phase("presolve"):
         forced, rest = reduce(problem, clock)
         routed: dict[str, tuple[Choice, list[Problem]]] = {}
-        for part in split(rest):
+        for part in [rest] if clock.expired and rest.habitats else split(rest):
             choice = router.choose(shape_of(part.habitats), len(part.habitats))
             choice = choice if choice.plain else whole
             routed.setdefault(choice.label, (choice, []))[1].append(part)
@@ -61,7 +66,8 @@ def solve_plain(problem: Problem, router: Router, clock: Clock) -> Ledger:
         grace = Clock(GRACE_SECONDS)
         for piece in ledger.pieces:
             if piece.bound < piece.cost:
-                if _exact(piece.choice) and clock.expired and not grace.expired:
+                small = len(piece.problem.costs) <= MOST_CROSSINGS_IN_GRACE
+                if _exact(piece.choice) and small and clock.expired and not grace.expired:
                     ledger.record_plan(piece, improved(piece.problem, piece.plan, grace))
                 if piece.bound == 0:
                     ledger.record_bound(piece, shared_cost_bound(piece.problem))

@@ -3,6 +3,9 @@
 import os
 import random
 import signal
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -13,7 +16,7 @@ import pytest
 import gbpmodels
 from gbpmodels import Crossing, Habitat, Instance
 from gbpmodels.backends.search import Solution, Task
-from gbpmodels.clock import Clock
+from gbpmodels.clock import Clock, OutOfTime
 from gbpmodels.registry.loading import load_registry
 from gbpmodels.solving.ilp import run_task
 from tests.support import (
@@ -55,6 +58,8 @@ def test_ctrl_c_gives_the_best_plan(backend):
         if progress.bound > 0:
             os.kill(os.getpid(), signal.SIGINT)
 
+    # A job in the background starts with Ctrl-C ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     instance = dense_instance()
     result = gbpmodels.solve(instance, backend=backend, progress=interrupt_once_bounded)
     assert (result.status, result.stop_reason) == ("feasible", "interrupted")
@@ -133,6 +138,20 @@ def test_a_deadline_inside_pyomo_is_a_time_out_wherever_it_falls(caplog):
         )
         assert result.stop_reason == "time_limit"
     assert not caplog.records
+
+
+def test_building_is_cut_short_on_any_thread_and_without_signals():
+    def count_naps():
+        naps = 0
+        with suppress(OutOfTime), Clock(0.05).enforced():
+            while naps < 2000:
+                time.sleep(0.005)
+                naps += 1
+        return naps
+
+    with ThreadPoolExecutor(1) as other_thread:
+        assert other_thread.submit(count_naps).result() < 2000
+    assert count_naps() < 2000
 
 
 def test_totals_are_exact_beyond_a_float():

@@ -57,10 +57,12 @@ def is_unwinding() -> bool:
     return error is not None
 
 
-def _raise_in(thread: int, error: type[BaseException] | None) -> None:
-    """None withdraws it. A signal would reach the main thread alone, and may be ignored."""
-    pending = None if error is None else ctypes.py_object(error)
-    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), pending)
+def _time_out(thread: int) -> None:
+    """A signal would reach the main thread alone, and may be ignored.
+
+    It is never withdrawn: on Python 3.11 that leaves a profiled thread spinning for good.
+    """
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(OutOfTime))
 
 
 def interrupt_all() -> None:
@@ -116,9 +118,7 @@ class Clock:
         """Raise OutOfTime at Ctrl-C and at the deadline, within code that looks at no clock."""
         self.check()
         thread = threading.get_ident()
-        alarm = threading.Timer(
-            min(self.remaining, threading.TIMEOUT_MAX), _raise_in, [thread, OutOfTime]
-        )
+        alarm = threading.Timer(min(self.remaining, threading.TIMEOUT_MAX), _time_out, [thread])
         try:
             if at_deadline and self._deadline < math.inf:
                 alarm.start()
@@ -133,7 +133,6 @@ class Clock:
             alarm.cancel()
             if alarm.is_alive():
                 alarm.join()
-            _raise_in(thread, None)
         # In case it was swallowed, and what was being built is not whole.
         if self.expired if at_deadline else self.interrupted:
             raise OutOfTime

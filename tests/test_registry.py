@@ -26,6 +26,11 @@ def test_the_defaults_pass_the_check_that_a_users_file_gets():
     assert gbpmodels.solve(gbpmodels.example()).status == "optimal"
 
 
+@pytest.mark.parametrize("text", ["", "# nothing yet\n", "backends:\n  # cbc: {pyomo: cbc}\n"])
+def test_a_file_that_changes_nothing_is_fine(text):
+    assert load_registry(write("mine.yaml", text)).routes == load_registry().routes
+
+
 def test_precedence(cli, monkeypatch):
     assert cli("run", "--json")["formulation"] == "cut"
     write("solvers.yaml", route("flow") + "\nbackends: {highs: {options: {presolve: off}}}")

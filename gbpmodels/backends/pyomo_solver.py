@@ -1,6 +1,7 @@
 """Any other solver that Pyomo drives, in the re-solve loop."""
 
 import math
+import subprocess
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -16,6 +17,7 @@ from gbpmodels.backends.program import Program, Vector, terms
 from gbpmodels.backends.resolve_loop import Attempt, resolve
 from gbpmodels.backends.root import NO_VERTEX, Vertex, tighten
 from gbpmodels.backends.search import Search
+from gbpmodels.clock import OutOfTime
 from gbpmodels.errors import SolverError
 from gbpmodels.rows import Row
 
@@ -124,6 +126,8 @@ class _Session:
                 )
                 if len(results.solution):
                     model.solutions.load_from(results)
+        except subprocess.TimeoutExpired as error:
+            raise OutOfTime from error
         except (ApplicationError, ValueError) as error:
             raise SolverError(f"{self.backend.name} failed: {error}") from error
         ending = results.solver.termination_condition

@@ -58,7 +58,9 @@ def too_large(path: StrPath, limit: int) -> InputError:
     return InputError(f"{path}: more than the limit of {limit // 2**20:,} MiB, once unpacked")
 
 
-def read_text(path: StrPath, encoding: str | None = None, limit: int = MOST_BYTES) -> str:
+def read_text(
+    path: StrPath, encoding: str | None = None, limit: int = MOST_BYTES, empty_ok: bool = False
+) -> str:
     """Decode by byte-order mark, else as told, else as UTF-8, UTF-16 or Windows-1252."""
     data = read_bytes(path, limit)
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
@@ -75,7 +77,7 @@ def read_text(path: StrPath, encoding: str | None = None, limit: int = MOST_BYTE
         raise InputError(f"{path}: not a text file")
     # Files that were joined or saved twice carry a second mark, and DOS ends them with Ctrl-Z.
     text = text.lstrip("\ufeff").removesuffix("\x1a")
-    if not text.strip():
+    if not text.strip() and not empty_ok:
         raise InputError(f"{path}: the file is empty")
     return text
 

@@ -29,7 +29,7 @@ for _tag, _pattern in {
 
 
 def read_yaml(path: StrPath) -> dict[str, Any]:
-    text = read_text(path, limit=MOST_YAML_BYTES)
+    text = read_text(path, limit=MOST_YAML_BYTES, empty_ok=True)
     try:
         _check_events(text, path)
         loader = _Loader(text)
@@ -49,7 +49,8 @@ def read_yaml(path: StrPath) -> dict[str, Any]:
         raise InputError(f"{path}: not valid YAML: {str(error).splitlines()[0]}") from error
     if not isinstance(document, dict):
         raise InputError(f"{path}: expected keys with values, and found {quote(document)}")
-    return document
+    # A section whose lines are all commented out is as good as absent.
+    return {key: value for key, value in document.items() if value is not None}
 
 
 def _check_events(text: str, path: StrPath) -> None:

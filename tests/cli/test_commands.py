@@ -40,6 +40,12 @@ def test_starting_up_imports_nothing_needless(arguments, unwanted):
     assert not unwanted & set(done.stdout.splitlines()[-1].split())
 
 
+def test_a_solve_can_be_profiled():
+    command = [sys.executable, "-m", "cProfile", "-o", "profile", *PROGRAM[1:], "run"]
+    done = subprocess.run([*command, "--time-limit", "50"], capture_output=True, timeout=60)
+    assert b"optimal" in done.stdout
+
+
 def test_an_infeasible_instance_is_explained(cli):
     shown = cli("run", SMALL / "forbidden-cuts.json", "-o", "plan.json", code=1).stdout
     assert "deer cannot be connected: patch c is cut off from the other 2." in shown

@@ -23,7 +23,7 @@ def alternatives(
     delivery: Delivery,
     reading: flags.Reading,
 ) -> int:
-    """Find different plans that cost little more than the cheapest."""
+    """Find different plans that cost little more than the best."""
     from gbpmodels.cli.live import live_count
     from gbpmodels.planning.alternatives import alternatives_with
     from gbpmodels.report.alternatives_text import alternatives_view, print_alternatives

@@ -30,7 +30,7 @@ def budget(
     delivery: Delivery,
     reading: flags.Reading,
 ) -> int:
-    """Connect the greatest weight of habitats that the money allows.
+    """Connect the most habitat weight that a budget allows.
 
     Several budgets give a curve: its table as .json, .csv or .xlsx, and its plot as a picture.
     """

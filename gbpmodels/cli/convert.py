@@ -18,7 +18,7 @@ InstanceOutputs = Annotated[
 def convert(
     *, file: flags.InstanceOrExample = None, output: InstanceOutputs, reading: flags.Reading
 ) -> int:
-    """Write an instance in another format, and say what that format cannot hold."""
+    """Write an instance in another format, and say what is lost."""
     save_all(reading.load(file)[0], output, reading.files(file))
     return FOUND
 

@@ -41,7 +41,7 @@ def generate(
     ] = None,
     output: InstanceOutputs,
 ) -> int:
-    """Make a random instance, as in the paper's experiments or its hardness proofs."""
+    """Make a random instance, or a hard one from the paper."""
     from gbpmodels.experiments import generation
 
     check_instance_outputs(output, [Path(graph)])

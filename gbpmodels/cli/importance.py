@@ -15,7 +15,7 @@ def importance(
     delivery: Delivery,
     reading: flags.Reading,
 ) -> int:
-    """Rank the plan's crossings by what it costs to do without each."""
+    """Rank the plan's crossings by the cost of doing without."""
     from gbpmodels.cli.live import live_count
     from gbpmodels.planning.importance import importance_with
     from gbpmodels.report.importance_text import importance_view, print_importance

@@ -16,7 +16,7 @@ def verify(
     as_json: flags.Json = False,
     reading: flags.Reading,
 ) -> int:
-    """Check that a plan connects every habitat, at the cost that it states."""
+    """Check that a plan connects every habitat, at its cost."""
     from gbpmodels import verification
     from gbpmodels.errors import counted
     from gbpmodels.formats.plans import read_plan

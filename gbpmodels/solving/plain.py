@@ -20,9 +20,8 @@ from gbpmodels.variant import shape_of
 BATCH_CROSSINGS = 600
 # From this many (habitat, crossing) pairs on, local search is cheap beside the ILP that it starts.
 WORTH_A_GOOD_START = 10_000
-# What the heuristic may take, past the limit, to improve the plans of unfinished pieces.
+# What the heuristic may take, past the limit, to improve the plans of small open pieces.
 GRACE_SECONDS = 0.2
-MOST_CROSSINGS_IN_GRACE = 10_000
 
 
 def prepare(problem: Problem, router: Router, clock: Clock) -> Ledger:
@@ -66,7 +65,7 @@ def solve_plain(problem: Problem, router: Router, clock: Clock) -> Ledger:
         grace = Clock(GRACE_SECONDS)
         for piece in ledger.pieces:
             if piece.bound < piece.cost:
-                small = len(piece.problem.costs) <= MOST_CROSSINGS_IN_GRACE
+                small = sum(len(h.edges) for h in piece.problem.habitats) < WORTH_A_GOOD_START
                 if _exact(piece.choice) and small and clock.expired and not grace.expired:
                     ledger.record_plan(piece, improved(piece.problem, piece.plan, grace))
                 if piece.bound == 0:

@@ -3,7 +3,8 @@
 import difflib
 import json
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import islice
 
 notices = logging.getLogger("gbpmodels")
@@ -33,6 +34,17 @@ class BackendUnavailableError(GbpError):
 
 class SolverError(GbpError):
     """A solver, a separator or a plug-in failed, so there is no result to trust."""
+
+
+@contextmanager
+def blamed_on(culprit: str) -> Iterator[None]:
+    """Turn whatever foreign code raises into a SolverError that names it."""
+    try:
+        yield
+    except GbpError:
+        raise
+    except Exception as error:
+        raise SolverError(f"{culprit} failed: {type(error).__name__}: {error}") from error
 
 
 def raise_faults(faults: Sequence[str]) -> None:

@@ -14,7 +14,7 @@ import numpy as np
 
 from gbpmodels.backends.program import Compiled, Vector, compile_model
 from gbpmodels.clock import Clock
-from gbpmodels.errors import GbpError, SolverError
+from gbpmodels.errors import blamed_on
 from gbpmodels.rows import Row, Separator, Values
 
 TOLERANCE = 1e-6
@@ -112,16 +112,12 @@ class Search:
         values = self._values(point)
         column = self._column
         found: dict[Any, Row] = {}
-        try:
+        with blamed_on("a separator"):
             for separator in self.task.separators:
                 for row in separator(values):
                     if row.violation(values) > least:
                         row = _merged(row._replace(keys=[column[key] for key in row.keys]))
                         found.setdefault((frozenset(row.keys), *row[1:]), row)
-        except GbpError:
-            raise
-        except Exception as error:
-            raise SolverError(f"a separator failed: {type(error).__name__}: {error}") from error
         return list(found.values())
 
     def is_integral(self, point: Vector) -> bool:

@@ -18,7 +18,7 @@ from typing import IO, Any
 import gbpmodels
 from gbpmodels.errors import GbpError
 from gbpmodels.experiments.isolation import Job
-from gbpmodels.formulations.base import Algorithm
+from gbpmodels.formulations.base import is_exact
 from gbpmodels.instance import Instance
 from gbpmodels.registry.loading import load_registry
 from gbpmodels.solving.comparison import Contender, attempt, method_named, solves_plain_problem
@@ -38,7 +38,7 @@ def serve() -> None:
         settings = replace(job.settings, solvers=_solvers_file(tuple(job.solver_files.items())))
         method = method_named(load_registry(settings.solvers), settings.formulation)
         context = {
-            "exact": not isinstance(method, Algorithm) or method.exact,
+            "exact": is_exact(method),
             "plain": solves_plain_problem(load_registry(settings.solvers), settings.formulation),
             **_environment(),
         }

@@ -72,3 +72,8 @@ class Algorithm:
 
 
 Method = Formulation | Algorithm
+
+
+def is_exact(method: object) -> bool:
+    """Only an Algorithm can declare that it proves nothing."""
+    return not isinstance(method, Algorithm) or method.exact

@@ -13,9 +13,8 @@ from typing import TYPE_CHECKING, Any
 from gbpmodels.backends.base import Availability, Backend, OptionError
 from gbpmodels.errors import (
     BackendUnavailableError,
-    GbpError,
     InputError,
-    SolverError,
+    blamed_on,
     quote,
     unknown,
 )
@@ -123,13 +122,10 @@ class BackendEntry(Entry):
 
     def run(self, search: "Search") -> None:
         try:
-            self.backend.run(search, self.options)
+            with blamed_on(self.name):
+                self.backend.run(search, self.options)
         except OptionError as error:
             raise InputError(f"{self.source}, backends.{self.name}.options: {error}") from error
-        except GbpError:
-            raise
-        except Exception as error:
-            raise SolverError(f"{self.name} failed: {type(error).__name__}: {error}") from error
 
     @cached_property
     def availability(self) -> Availability:

@@ -103,7 +103,7 @@ def write_html(view: PlanView, path: Path) -> None:
         data={
             "species": species,
             "metres": canvas.unit if in_metres else None,
-            "crowding": min(1, (150 / max(len(roles), 1)) ** 0.5),
+            "crowding": style.crowding(len(roles)),
         },
         **_table(view),
     )

@@ -102,7 +102,7 @@ def _draw_land(axes: Axes, view: PlanView, scene: Scene) -> list[Any]:
 
 def _draw_crossings(axes: Axes, view: PlanView, scene: Scene) -> list[Any]:
     roles, scales = style.roles(view), style.marker_scales(view)
-    crowding = min(1.0, (150 / max(len(roles), 1)) ** 0.5)
+    crowding = style.crowding(len(roles))
     roads = [line for lines in scene.paths for line in lines]
     width = 0.9 if scene.outlines else 0.5
     axes.add_collection(

@@ -1,5 +1,6 @@
 """What each crossing and patch looks like, the same in a picture and on the page."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 
@@ -32,6 +33,11 @@ def roles(view: PlanView) -> dict[int, str]:
     }
     found |= dict.fromkeys(view.table_order, "considered") | dict.fromkeys(view.built, "build")
     return found | {e: "essential" for e in view.built if view.measures.get(e, {}).get("essential")}
+
+
+def crowding(markers: int) -> float:
+    """How much to shrink the markers of a map that has this many."""
+    return min(1.0, math.sqrt(150 / max(markers, 1)))
 
 
 def marker_scales(view: PlanView) -> dict[int, float]:

@@ -9,7 +9,7 @@ from typing import Any
 from gbpmodels.algorithms.heuristic import guided_plan
 from gbpmodels.backends.search import Search, Solution, Task
 from gbpmodels.clock import Clock, OutOfTime, is_unwinding
-from gbpmodels.errors import GbpError, SolverError
+from gbpmodels.errors import SolverError, blamed_on
 from gbpmodels.formulations.base import Coding, Formulation, Statement
 from gbpmodels.problem import Problem
 from gbpmodels.registry.entries import BackendEntry, call_with_options
@@ -23,16 +23,9 @@ logging.getLogger("pyomo.core").addFilter(lambda _: not is_unwinding())
 
 def build(choice: Choice, problem: Problem, clock: Clock) -> tuple[Statement, Any]:
     assert isinstance(choice.method, Formulation)
-    try:
-        with clock.phase("build"), clock.enforced():
-            statement = call_with_options(choice.method.state, choice.options, problem)
-            model = statement.instantiate()
-    except GbpError:
-        raise
-    except Exception as error:
-        raise SolverError(
-            f"formulation {choice.formulation} failed: {type(error).__name__}: {error}"
-        ) from error
+    with blamed_on(f"formulation {choice.formulation}"), clock.phase("build"), clock.enforced():
+        statement = call_with_options(choice.method.state, choice.options, problem)
+        model = statement.instantiate()
     if model.component("x") is None:
         raise SolverError(f"formulation {choice.formulation} has no variable x")
     return statement, model

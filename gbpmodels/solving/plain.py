@@ -5,8 +5,8 @@ from contextlib import suppress
 from gbpmodels.algorithms.heuristic import greedy_plan, improved, local_search
 from gbpmodels.algorithms.spanning import shared_cost_bound
 from gbpmodels.clock import Clock, OutOfTime
-from gbpmodels.errors import GbpError, SolverError
-from gbpmodels.formulations.base import Algorithm
+from gbpmodels.errors import blamed_on
+from gbpmodels.formulations.base import Algorithm, is_exact
 from gbpmodels.presolve.pieces import joined, split
 from gbpmodels.presolve.reductions import reduce
 from gbpmodels.problem import Problem
@@ -66,15 +66,11 @@ def solve_plain(problem: Problem, router: Router, clock: Clock) -> Ledger:
         for piece in ledger.pieces:
             if piece.bound < piece.cost:
                 small = sum(len(h.edges) for h in piece.problem.habitats) < WORTH_A_GOOD_START
-                if _exact(piece.choice) and small and clock.expired and not grace.expired:
+                if is_exact(piece.choice.method) and small and clock.expired and not grace.expired:
                     ledger.record_plan(piece, improved(piece.problem, piece.plan, grace))
                 if piece.bound == 0:
                     ledger.record_bound(piece, shared_cost_bound(piece.problem))
     return ledger
-
-
-def _exact(choice: Choice) -> bool:
-    return not isinstance(choice.method, Algorithm) or choice.method.exact
 
 
 def _batches(parts: list[Problem], choice: Choice) -> list[Piece]:
@@ -99,7 +95,7 @@ def _start(problem: Problem, clock: Clock) -> set[int]:
 def _run_algorithm(piece: Piece, ledger: Ledger, clock: Clock) -> None:
     method, name = piece.choice.method, piece.choice.formulation
     assert isinstance(method, Algorithm)
-    with clock.phase("solve"):
+    with clock.phase("solve"), blamed_on(name):
         try:
             if method.exact:
                 clock.check()
@@ -108,10 +104,6 @@ def _run_algorithm(piece: Piece, ledger: Ledger, clock: Clock) -> None:
         except OutOfTime:
             ledger.record_plan(piece, greedy_plan(piece.problem))
             return
-        except GbpError:
-            raise
-        except Exception as error:
-            raise SolverError(f"{name} failed: {type(error).__name__}: {error}") from error
         if method.exact:
             ledger.record_bound(piece, piece.cost)
 

@@ -1,0 +1,177 @@
+"""The public surface as one line per fact, so that a removal loses a line and an addition does not.
+
+To record a release: python -m tests.surface > tests/data/released/VERSION.txt
+"""
+
+import dataclasses
+import inspect
+import json
+import tempfile
+import typing
+from collections.abc import Mapping
+from contextlib import chdir
+from pathlib import Path
+
+import typer
+from typer.testing import CliRunner
+
+import gbpmodels
+from gbpmodels.cli.app import app
+from gbpmodels.geo.recipe import Recipe
+from gbpmodels.registry.loading import load_registry
+
+STORED_RESULTS = Path(__file__).parent / "data" / "stored" / "1" / "results.jsonl"
+# Mappings whose keys come from the instance or the run, and not from us.
+OPEN_KEYS = {"pieces", "options"}
+JSON_COMMANDS = {
+    "run": ["run"],
+    "budget": ["budget", "--budget", "40"],
+    "budget curve": ["budget", "--budget", "20,40"],
+    "importance": ["importance"],
+    "alternatives": ["alternatives", "--count", "2"],
+    "verify": ["verify", "example.json", "plan.json"],
+    "inspect": ["inspect"],
+    "compare": ["compare", "--formulation", "cut,packing", "--backend", "highs"],
+    "solvers": ["solvers"],
+    "bench": ["bench", str(STORED_RESULTS)],
+}
+
+
+def surface():
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        return {*_names(), *_returned_objects(), *_commands(), *_json_keys(), *_plugins()}
+
+
+def breaks(released, today):
+    """Facts that are gone, and new demands on a call or a command that was released."""
+    subjects = {line.partition(":")[0] for line in released}
+    demands = [line for line in today - released if ": requires " in line]
+    lost = [line for line in released - today if ": requires " not in line]
+    return sorted(lost + [line for line in demands if line.partition(":")[0] in subjects])
+
+
+def _names():
+    for name in gbpmodels.__all__:
+        thing = getattr(gbpmodels, name)
+        yield f"{name}: exists"
+        if inspect.isclass(thing) and issubclass(thing, Exception):
+            yield from (f"{name}: is a {base.__name__}" for base in thing.__mro__[1:-2])
+            continue
+        yield from _parameters(name, thing)
+        for member in _public(vars(thing)) if inspect.isclass(thing) else ():
+            yield f"{name}: has {member}"
+            if callable(method := getattr(thing, member)):
+                yield from _parameters(f"{name}.{member}", method)
+
+
+def _public(names):
+    return [name for name in names if not name.startswith("_")]
+
+
+def _parameters(name, function):
+    for position, parameter in enumerate(inspect.signature(function).parameters.values()):
+        if parameter.kind is parameter.VAR_KEYWORD:
+            yield from (f"{name}: takes {key}" for key in _further_keywords(function, parameter))
+            continue
+        if parameter.kind is not parameter.POSITIONAL_ONLY:
+            yield f"{name}: takes {parameter.name}"
+        if parameter.kind is not parameter.KEYWORD_ONLY:
+            yield f"{name}: takes {parameter.name} at position {position}"
+        if parameter.default is parameter.empty:
+            yield f"{name}: requires {parameter.name}"
+        elif isinstance(parameter.default, str | int | float | tuple | None):
+            yield f"{name}: {parameter.name} defaults to {parameter.default!r}"
+
+
+def _further_keywords(function, parameter):
+    if function is gbpmodels.build:
+        return inspect.signature(Recipe).parameters
+    (keywords,) = typing.get_args(parameter.annotation)
+    return typing.get_type_hints(keywords)
+
+
+def _returned_objects():
+    instance, heard = gbpmodels.example(), []
+    result = gbpmodels.solve(instance, progress=heard.append)
+    returned = {
+        "solve()": result,
+        "progress": heard[0],
+        "verify()": gbpmodels.verify(instance, result.crossings),
+        "budget()": gbpmodels.budget(instance, 40),
+        "importance()": gbpmodels.importance(instance),
+        "alternatives()": gbpmodels.alternatives(instance, count=2),
+    }
+    for name, value in returned.items():
+        yield from _attributes(name, value)
+    model = gbpmodels.build_model(instance)
+    yield from (f"build_model(): has {component.name}" for component in model.component_objects())
+
+
+def _attributes(path, value):
+    if type(value) is tuple and value:
+        yield from _attributes(f"{path}[]", value[0])
+    elif dataclasses.is_dataclass(value) or hasattr(value, "_fields"):
+        for name in _public(set(dir(value)) - {"count", "index"} | set(_fields(value))):
+            yield f"{path}: has {name}"
+            yield from _attributes(f"{path}.{name}", getattr(value, name))
+        for position, name in enumerate(getattr(value, "_fields", ())):
+            yield f"{path}: has {name} at position {position}"
+
+
+def _fields(value):
+    return getattr(value, "_fields", None) or [field.name for field in dataclasses.fields(value)]
+
+
+def _commands():
+    program = typer.main.get_command(app)
+    for name, command in {"": program, **program.commands}.items():
+        subject = f"gbpmodels {name}".strip()
+        yield f"{subject}: exists"
+        arguments = [p for p in command.params if p.param_type_name == "argument"]
+        for parameter in command.params:
+            spellings = [*parameter.opts, *parameter.secondary_opts]
+            if parameter in arguments:
+                spellings = [f"argument {arguments.index(parameter)}"]
+            form = " alone" if getattr(parameter, "is_flag", False) else ""
+            yield from (f"{subject}: takes {spelling}{form}" for spelling in spellings)
+            if parameter.multiple or parameter.nargs == -1:
+                yield f"{subject}: takes {spellings[0]} repeatedly"
+            if parameter.required:
+                yield f"{subject}: requires {spellings[0]}"
+            elif parameter.default is not None:
+                yield f"{subject}: {spellings[0]} defaults to {parameter.default}"
+
+
+def _json_keys():
+    instance = gbpmodels.example()
+    gbpmodels.save(instance, "example.json")
+    gbpmodels.save_plan(instance, gbpmodels.solve(instance), "plan.json")
+    for name, arguments in JSON_COMMANDS.items():
+        printed = CliRunner().invoke(app, [*arguments, "--json"], catch_exceptions=False).stdout
+        yield from (f"{name} --json: has {path}" for path in _paths("", json.loads(printed)))
+
+
+def _paths(path, value):
+    if isinstance(value, list):
+        for item in value:
+            yield from _paths(f"{path}[]", item)
+    elif isinstance(value, Mapping):
+        for key, item in value.items():
+            yield f"{path}.{key}"
+            if key not in OPEN_KEYS:
+                yield from _paths(f"{path}.{key}", item)
+
+
+def _plugins():
+    registry = load_registry()
+    for name, entry in (*registry.formulations.items(), *registry.backends.items()):
+        yield f"solvers.yaml {name}: is {entry.plugin}"
+    for name, entry in registry.formulations.items():
+        for function in (getattr(entry.method, role, None) for role in ("state", "check", "run")):
+            for parameter in inspect.signature(function).parameters.values() if function else ():
+                if parameter.kind is parameter.KEYWORD_ONLY:
+                    yield f"solvers.yaml {name}: takes the option {parameter.name}"
+
+
+if __name__ == "__main__":
+    print(*sorted(surface()), sep="\n")

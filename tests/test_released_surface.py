@@ -1,0 +1,42 @@
+"""A program written against a release keeps working: nothing may go, move or become required."""
+
+import inspect
+
+import pytest
+
+import gbpmodels
+from gbpmodels.cli.app import app
+from tests.support import DATA
+from tests.surface import breaks, surface
+
+RELEASES = {
+    path.stem: set(path.read_text(encoding="utf-8").splitlines())
+    for path in (DATA / "released").glob("*.txt")
+}
+
+
+def test_every_release_is_still_served():
+    today = surface()
+    assert "1.0.0" in RELEASES
+    assert [line for facts in RELEASES.values() for line in breaks(facts, today)] == []
+
+
+@pytest.mark.parametrize(
+    ("signature", "broken"),
+    [
+        (lambda instance, path, more=1: None, []),
+        (lambda instance, path=None: None, []),
+        (lambda instance, path, more: None, ["save: requires more"]),
+        (lambda instance, *, path: None, ["save: takes path at position 1"]),
+        (lambda instance, path, /: None, ["save: takes instance", "save: takes path"]),
+    ],
+)
+def test_the_guard_tells_a_break_from_an_addition(monkeypatch, signature, broken):
+    monkeypatch.setattr(gbpmodels.save, "__signature__", inspect.signature(signature), False)
+    assert breaks(RELEASES["1.0.0"], surface()) == broken
+
+
+def test_the_guard_misses_no_command(monkeypatch):
+    kept = [c for c in app.registered_commands if c.callback.__name__ != "convert"]
+    monkeypatch.setattr(app, "registered_commands", kept)
+    assert "gbpmodels convert: takes -o" in breaks(RELEASES["1.0.0"], surface())

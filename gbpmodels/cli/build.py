@@ -90,7 +90,8 @@ def build(*, maps: MapFlags, output: InstanceOutputs) -> int:
     ]
     inputs = [Path(source.partition("::")[0]) for source in sources if source]
     check_instance_outputs(output, inputs)
-    choices = vars(maps) | {"bbox": _box(maps.bbox), "cost": _price_or_attribute(maps.cost)}
+    choices: dict[str, Any] = dict(vars(maps))
+    choices.update(bbox=_box(maps.bbox), cost=_price_or_attribute(maps.cost))
     choices["columns"] = flags.pairs("--column", choices.pop("column"))
     with live_steps() as progress:
         instance = build_instance(**choices, progress=progress)

@@ -119,8 +119,9 @@ def _generated(grid: Grid, group: str, suite_path: Path, place: str) -> Iterator
             raise InputError(
                 f"{place}: {unknown('graph', recipe['graph'], GRAPHS)}, or name a file"
             )
+        arguments: dict[str, Any] = recipe | {"graph": file or recipe["graph"]}
         try:
-            check_arguments(**(recipe | {"graph": file or recipe["graph"]}))
+            check_arguments(**arguments)
         except InputError as error:
             raise InputError(f"{place}: {error}") from error
         recipe["graph"] = Path(recipe["graph"]).name

@@ -91,4 +91,5 @@ def that_matter(network: Shapes, gaps: Floats, min_area: float, aside: float) ->
     gaps = gaps[np.argsort(lengths(gaps), kind="stable")]
     starts = shapely.points(gaps[:, 0])
     first, second = shapely.STRtree(starts).query(starts, "dwithin", 2 * aside)
-    return np.delete(gaps, second[first < second], axis=0)
+    distinct: Floats = np.delete(gaps, second[first < second], axis=0)
+    return distinct

@@ -6,10 +6,10 @@ import pytest
 
 import gbpmodels
 from gbpmodels import Instance
-from gbpmodels.clock import Clock
-from gbpmodels.presolve.pieces import split
-from gbpmodels.presolve.reductions import reduce
-from gbpmodels.problem import plain_problem
+from gbpmodels.problem.integer import plain_problem
+from gbpmodels.problem.pieces import split
+from gbpmodels.problem.reductions import reduce
+from gbpmodels.support.clock import Clock
 from tests.support import optimum, random_instance, valid_plans
 
 

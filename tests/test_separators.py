@@ -8,10 +8,10 @@ import gbpmodels
 from gbpmodels import Crossing, Habitat, Instance, Row
 from gbpmodels.algorithms.heuristic import guided_plan
 from gbpmodels.algorithms.partitions import PartitionSeparator
-from gbpmodels.backends.program import Program
-from gbpmodels.backends.zero_half import zero_half_cuts
-from gbpmodels.clock import Clock
-from gbpmodels.problem import plain_problem, whole_problem
+from gbpmodels.engine.program import Program
+from gbpmodels.engine.zero_half import zero_half_cuts
+from gbpmodels.problem.integer import plain_problem, whole_problem
+from gbpmodels.support.clock import Clock
 from tests.support import all_plans, is_connected, random_instance
 
 

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 import rustworkx as rx
 
-from gbpmodels.clock import Clock
+from gbpmodels.support.clock import Clock
 
 WeightedEdges = Sequence[tuple[int, int, int]]
 

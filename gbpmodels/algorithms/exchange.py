@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from gbpmodels.errors import SolverError, quote
-from gbpmodels.graphs import spanning_forest
-from gbpmodels.problem import Edge, Problem, Subgraph
+from gbpmodels.problem.graphs import spanning_forest
+from gbpmodels.problem.integer import Edge, Problem, Subgraph
+from gbpmodels.support.errors import SolverError, quote
 
 Cuts = dict[int, set[int]]
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from gbpmodels.problem import Problem
+from gbpmodels.problem.integer import Problem
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from gbpmodels.algorithms.exchange import ExchangePlan
 from gbpmodels.algorithms.spanning import cost_shares, minimum_tree
-from gbpmodels.clock import Clock
-from gbpmodels.graphs import is_connected
-from gbpmodels.problem import Problem
-from gbpmodels.rows import Values
+from gbpmodels.engine.rows import Values
+from gbpmodels.problem.graphs import is_connected
+from gbpmodels.problem.integer import Problem
+from gbpmodels.support.clock import Clock
 
 
 def greedy_plan(problem: Problem, weights: Mapping[int, float] | None = None) -> set[int]:

@@ -2,8 +2,8 @@
 
 from gbpmodels.algorithms.blossom import maximum_matching
 from gbpmodels.algorithms.habitat_graph import habitat_graph
-from gbpmodels.clock import Clock
-from gbpmodels.problem import Problem
+from gbpmodels.problem.integer import Problem
+from gbpmodels.support.clock import Clock
 
 
 def plan_by_matching(problem: Problem, clock: Clock) -> set[int]:

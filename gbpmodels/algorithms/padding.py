@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from gbpmodels.problem import Problem, Subgraph
-from gbpmodels.rows import Row, Values
+from gbpmodels.engine.rows import Row, Values
+from gbpmodels.problem.integer import Problem, Subgraph
 
 Around = Sequence[Sequence[tuple[int, int]]]
 

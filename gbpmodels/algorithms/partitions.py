@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from heapq import heapify, heappop, heappush
 from operator import itemgetter
 
-from gbpmodels.graphs import blocks, components, quotient
-from gbpmodels.problem import Edge, Subgraph
-from gbpmodels.rows import Row, Values
+from gbpmodels.engine.rows import Row, Values
+from gbpmodels.problem.graphs import blocks, components, quotient
+from gbpmodels.problem.integer import Edge, Subgraph
 
 EPSILON = 1e-6
 

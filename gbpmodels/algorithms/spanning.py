@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from gbpmodels.graphs import spanning_forest
-from gbpmodels.problem import Problem, Subgraph
+from gbpmodels.problem.graphs import spanning_forest
+from gbpmodels.problem.integer import Problem, Subgraph
 
 # Cost shares are kept as integers, in these fractions of a unit, so that the bound is exact.
 _SHARES = 720_720

@@ -1,1 +1,1 @@
-"""Solvers. A backend takes any linear Pyomo model and its separators, and knows no habitat."""
+"""One adapter for each solver. None knows a habitat."""

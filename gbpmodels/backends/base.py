@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from gbpmodels.errors import InputError
+from gbpmodels.support.errors import InputError
 
 if TYPE_CHECKING:
-    from gbpmodels.backends.search import Search
+    from gbpmodels.engine.search import Search
 
 Options = Mapping[str, Any]
 

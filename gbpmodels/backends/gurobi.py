@@ -11,10 +11,10 @@ import numpy as np
 from gurobipy import GRB
 
 from gbpmodels.backends.base import Availability, CallbackGuard, OptionError, Options
-from gbpmodels.backends.search import Search
-from gbpmodels.clock import reclaim_interrupts
-from gbpmodels.errors import BackendUnavailableError, SolverError
-from gbpmodels.rows import Row
+from gbpmodels.engine.rows import Row
+from gbpmodels.engine.search import Search
+from gbpmodels.support.clock import reclaim_interrupts
+from gbpmodels.support.errors import BackendUnavailableError, SolverError
 
 _TRIAL_SIZE = 2000
 _TRIAL = f"the size-limited licence allows {_TRIAL_SIZE:,} variables and {_TRIAL_SIZE:,} rows"

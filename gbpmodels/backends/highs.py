@@ -9,12 +9,12 @@ import highspy
 import numpy as np
 
 from gbpmodels.backends.base import Availability, CallbackGuard, OptionError, Options
-from gbpmodels.backends.program import Program, Vector, sparse
-from gbpmodels.backends.resolve_loop import Attempt, resolve
-from gbpmodels.backends.root import NO_VERTEX, Vertex, tighten
-from gbpmodels.backends.search import Search
-from gbpmodels.errors import SolverError
-from gbpmodels.rows import Row
+from gbpmodels.engine.program import Program, Vector, sparse
+from gbpmodels.engine.relaxation import NO_VERTEX, Vertex, tighten
+from gbpmodels.engine.resolve_loop import Attempt, resolve
+from gbpmodels.engine.rows import Row
+from gbpmodels.engine.search import Search
+from gbpmodels.support.errors import SolverError
 
 _Status = highspy.HighsModelStatus
 _NOTHING_BELOW_CUTOFF = (_Status.kInfeasible, _Status.kObjectiveBound)

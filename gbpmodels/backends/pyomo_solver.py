@@ -13,13 +13,13 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.common.tempfiles import TempfileManager
 
 from gbpmodels.backends.base import Availability, Options
-from gbpmodels.backends.program import Program, Vector, terms
-from gbpmodels.backends.resolve_loop import Attempt, resolve
-from gbpmodels.backends.root import NO_VERTEX, Vertex, tighten
-from gbpmodels.backends.search import Search
-from gbpmodels.clock import OutOfTime
-from gbpmodels.errors import SolverError
-from gbpmodels.rows import Row
+from gbpmodels.engine.program import Program, Vector, terms
+from gbpmodels.engine.relaxation import NO_VERTEX, Vertex, tighten
+from gbpmodels.engine.resolve_loop import Attempt, resolve
+from gbpmodels.engine.rows import Row
+from gbpmodels.engine.search import Search
+from gbpmodels.support.clock import OutOfTime
+from gbpmodels.support.errors import SolverError
 
 _Ending = pyo.TerminationCondition
 _FAILED = (_Ending.error, _Ending.unbounded, _Ending.solverFailure, _Ending.licensingProblems)

@@ -9,11 +9,11 @@ import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_LPPARAM, SCIP_RESULT
 
 from gbpmodels.backends.base import Availability, CallbackGuard, OptionError, Options
-from gbpmodels.backends.program import Program, Vector, terms
-from gbpmodels.backends.root import Vertex, tighten
-from gbpmodels.backends.search import Search
-from gbpmodels.errors import SolverError
-from gbpmodels.rows import Row
+from gbpmodels.engine.program import Program, Vector, terms
+from gbpmodels.engine.relaxation import Vertex, tighten
+from gbpmodels.engine.rows import Row
+from gbpmodels.engine.search import Search
+from gbpmodels.support.errors import SolverError
 
 _INFINITY = 1e20
 # The LP solver has no callbacks, so it looks at the clock after this many pivots.

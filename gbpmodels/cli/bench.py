@@ -37,11 +37,11 @@ def bench(
     """
     from gbpmodels.experiments.results_file import read_results
     from gbpmodels.experiments.summary import conflicts, summaries
-    from gbpmodels.extras import require_extra
     from gbpmodels.formats.reading import suffix_of
     from gbpmodels.formats.writing import check_outputs
     from gbpmodels.report.benchmark_tables import TABLE_SUFFIXES, print_summaries, write_summaries
     from gbpmodels.report.plan_files import PICTURE_SUFFIXES
+    from gbpmodels.support.extras import require_extra
 
     check_outputs(output or (), (*TABLE_SUFFIXES, *PICTURE_SUFFIXES), [suite])
     if any(suffix_of(path) in PICTURE_SUFFIXES for path in output or ()):

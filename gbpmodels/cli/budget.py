@@ -9,8 +9,8 @@ from typer import Option
 from gbpmodels.cli import flags
 from gbpmodels.cli.command import exit_code
 from gbpmodels.cli.delivery import Delivery
-from gbpmodels.errors import InputError, quote
-from gbpmodels.exact import Number, to_fraction, to_number
+from gbpmodels.support.errors import InputError, quote
+from gbpmodels.support.exact import Number, to_fraction, to_number
 
 MOST_STEPS = 1000
 

@@ -9,7 +9,7 @@ from typer import Option
 from gbpmodels.cli import flags
 from gbpmodels.cli.command import FOUND
 from gbpmodels.cli.convert import InstanceOutputs, check_instance_outputs, save_all
-from gbpmodels.errors import InputError, quote
+from gbpmodels.support.errors import InputError, quote
 
 
 def _flag(metavar: str, text: str) -> Any:

@@ -11,7 +11,7 @@ from typing import Any, get_type_hints
 
 import typer
 
-from gbpmodels.errors import GbpError, InfeasibleError, SolverError
+from gbpmodels.support.errors import GbpError, InfeasibleError, SolverError
 
 FOUND, NOT_FOUND, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 

@@ -40,9 +40,9 @@ def compare(
     from dataclasses import replace
 
     from gbpmodels.cli.live import live_count
-    from gbpmodels.clock import Clock, deferred_interrupts
     from gbpmodels.report.comparison_text import print_trials, trial_records
     from gbpmodels.solving.comparison import Trial, attempt, contenders, disagreements_among
+    from gbpmodels.support.clock import Clock, deferred_interrupts
 
     if limits.time_limit is None:
         limits = replace(limits, time_limit=DEFAULT_SECONDS)

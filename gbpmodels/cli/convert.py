@@ -8,7 +8,7 @@ from gbpmodels.cli import flags
 from gbpmodels.cli.command import FOUND, tell
 
 if TYPE_CHECKING:
-    from gbpmodels.instance import Instance
+    from gbpmodels.landscape.instance import Instance
 
 InstanceOutputs = Annotated[
     list[Path], flags.outputs(".json, .json.gz, .xlsx, .graphml, .csv or .tsv")

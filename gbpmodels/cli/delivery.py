@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from gbpmodels.cli import flags
 from gbpmodels.cli.command import print_json, tell
-from gbpmodels.errors import InputError, raise_faults
+from gbpmodels.support.errors import InputError, raise_faults
 
 if TYPE_CHECKING:
-    from gbpmodels.instance import Instance
+    from gbpmodels.landscape.instance import Instance
     from gbpmodels.report.plan_view import PlanView
 
 

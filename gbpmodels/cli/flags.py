@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from gbpmodels.cli.command import tell
-from gbpmodels.errors import InputError, quote
-from gbpmodels.exact import Number, amount_fault, to_fraction, to_number
+from gbpmodels.support.errors import InputError, quote
+from gbpmodels.support.exact import Number, amount_fault, to_fraction, to_number
 
 if TYPE_CHECKING:
-    from gbpmodels.instance import Instance
+    from gbpmodels.landscape.instance import Instance
     from gbpmodels.solving.settings import Settings
 
 _KINDS = ".json, .csv, .xlsx or .graphml"

@@ -8,7 +8,7 @@ from typer import Option
 from gbpmodels.cli import flags
 from gbpmodels.cli.command import FOUND, tell
 from gbpmodels.cli.convert import InstanceOutputs, check_instance_outputs, save_all
-from gbpmodels.errors import InputError, quote
+from gbpmodels.support.errors import InputError, quote
 
 
 def generate(

@@ -17,11 +17,11 @@ def verify(
     reading: flags.Reading,
 ) -> int:
     """Check that a plan connects every habitat, at its cost."""
-    from gbpmodels import verification
-    from gbpmodels.errors import counted
     from gbpmodels.formats.plans import read_plan
     from gbpmodels.formats.table import TableOptions
+    from gbpmodels.landscape import verification
     from gbpmodels.report.terminal import amount, say
+    from gbpmodels.support.errors import counted
 
     instance, _ = reading.load(file)
     stored = read_plan(plan, instance, TableOptions({}, reading.decimal, reading.encoding))

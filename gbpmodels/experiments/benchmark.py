@@ -10,15 +10,15 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from gbpmodels.errors import InputError, SolverError
 from gbpmodels.experiments.isolation import Job, run_isolated, stop_children
 from gbpmodels.experiments.results_file import Results, Run, key_of, recording
 from gbpmodels.experiments.suite import Case, Suite
 from gbpmodels.experiments.suite_schema import ContenderEntry
-from gbpmodels.extras import require_extra
-from gbpmodels.graphs import components
-from gbpmodels.instance import Instance
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.problem.graphs import components
 from gbpmodels.solving.inspection import intersection_rate
+from gbpmodels.support.errors import InputError, SolverError
+from gbpmodels.support.extras import require_extra
 
 _RECORDED = (
     "formulation",

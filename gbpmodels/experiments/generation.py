@@ -9,15 +9,15 @@ from itertools import combinations
 import networkx as nx
 import numpy as np
 
-from gbpmodels.clock import collector_paused
-from gbpmodels.errors import InputError, notices, quote, raise_faults, unknown
 from gbpmodels.experiments import random_graphs
 from gbpmodels.experiments.hardness import CONSTRUCTIONS, cover_instance
 from gbpmodels.experiments.random_habitats import FAMILIES, Graph
 from gbpmodels.formats.dimacs import MOST_VERTICES, read_dimacs
 from gbpmodels.formats.loading import load
 from gbpmodels.formats.reading import StrPath, is_file
-from gbpmodels.instance import Crossing, Habitat, Instance, Patch
+from gbpmodels.landscape.instance import Crossing, Habitat, Instance, Patch
+from gbpmodels.support.clock import collector_paused
+from gbpmodels.support.errors import InputError, notices, quote, raise_faults, unknown
 
 GRAPHS = ("rng", "planar", "complete", "cubic")
 COSTS = ("random", "unit", "keep")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from gbpmodels.instance import Crossing, Habitat, Instance
+from gbpmodels.landscape.instance import Crossing, Habitat, Instance
 
 Pair = tuple[str, str]
 CoverEdges = Sequence[tuple[int, int]]

@@ -9,7 +9,7 @@ from itertools import islice
 
 import networkx as nx
 
-from gbpmodels.errors import InputError, notices
+from gbpmodels.support.errors import InputError, notices
 
 Vertices = tuple[int, ...]
 

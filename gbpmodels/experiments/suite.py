@@ -12,7 +12,6 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from gbpmodels.errors import InputError, quote, raise_faults, unknown
 from gbpmodels.experiments.generation import GRAPHS, check_arguments, generate
 from gbpmodels.experiments.suite_schema import ContenderEntry, Grid, SuiteFile
 from gbpmodels.formats.json_text import check_version
@@ -20,10 +19,11 @@ from gbpmodels.formats.loading import load
 from gbpmodels.formats.reading import is_file, read_bytes
 from gbpmodels.formats.schema import validated
 from gbpmodels.formats.yaml_text import read_yaml
-from gbpmodels.instance import Instance
+from gbpmodels.landscape.instance import Instance
 from gbpmodels.registry.bundle import bundle
 from gbpmodels.registry.loading import Registry, load_registry
 from gbpmodels.solving.settings import Settings
+from gbpmodels.support.errors import InputError, quote, raise_faults, unknown
 
 SUITE_VERSION = 1
 MOST_INSTANCES = 1_000_000

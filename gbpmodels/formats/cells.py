@@ -7,10 +7,10 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from gbpmodels.errors import listing, quote
-from gbpmodels.exact import LARGEST, Number, to_number
 from gbpmodels.formats.table import Cell, Table
-from gbpmodels.instance import Id
+from gbpmodels.landscape.instance import Id
+from gbpmodels.support.errors import listing, quote
+from gbpmodels.support.exact import LARGEST, Number, to_number
 
 _CODES = r"EUR|USD|GBP|CHF|CAD|AUD|SEK|NOK|DKK|PLN|CZK|INR|JPY|CNY|BRL|[Ee]uros?|kr\.?|zł|Kč|Fr\."
 _SIGNS = re.escape("".join(c for c in map(chr, range(0x2100)) if unicodedata.category(c) == "Sc"))

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from gbpmodels.errors import InputError
 from gbpmodels.formats.json_text import to_line
 from gbpmodels.formats.reading import MOST_BYTES, StrPath, read_text, suffix_of
 from gbpmodels.formats.table import HeaderTest, Line, Table, assemble, find_header, no_header
 from gbpmodels.formats.writing import write_text
+from gbpmodels.support.errors import InputError
 
 DELIMITED_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
 

@@ -2,8 +2,8 @@
 
 import re
 
-from gbpmodels.errors import InputError, quote, raise_faults
 from gbpmodels.formats.reading import StrPath, read_text
+from gbpmodels.support.errors import InputError, quote, raise_faults
 
 MOST_VERTICES = 1_000_000
 

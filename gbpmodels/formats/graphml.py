@@ -8,13 +8,13 @@ from typing import Any
 import networkx as nx
 from defusedxml import ElementTree
 
-from gbpmodels.errors import InputError, quote
 from gbpmodels.formats.delimited import cell_text
 from gbpmodels.formats.json_text import parse_json
 from gbpmodels.formats.reading import StrPath, read_bytes
 from gbpmodels.formats.writing import replacing
-from gbpmodels.instance import Instance
-from gbpmodels.records import Record, crossing_record, habitat_record, patch_record
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.records import Record, crossing_record, habitat_record, patch_record
+from gbpmodels.support.errors import InputError, quote
 
 # GraphML has an id of its own on every edge, which networkx fills with numbers that repeat.
 _CROSSING_ID = "crossing_id"

@@ -6,11 +6,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from gbpmodels.errors import listing, notices, quote
 from gbpmodels.formats.cells import id_mapping, name_faults, number_column, own_values, text_of
 from gbpmodels.formats.headers import HABITAT_HEADERS
 from gbpmodels.formats.table import Cell, Columns, HeaderTest, Table, TableOptions, header_key
-from gbpmodels.records import Record
+from gbpmodels.landscape.records import Record
+from gbpmodels.support.errors import listing, notices, quote
 
 WANTED = "species and patch, or a presence matrix"
 

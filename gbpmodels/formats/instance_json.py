@@ -3,13 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from gbpmodels.errors import InputError, nearest, quote, raise_faults
 from gbpmodels.formats.json_text import check_version, read_json, to_json
 from gbpmodels.formats.reading import StrPath
 from gbpmodels.formats.writing import write_text
-from gbpmodels.instance import Instance
-from gbpmodels.instance_checks import RESERVED
-from gbpmodels.records import (
+from gbpmodels.landscape.checks import RESERVED
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.records import (
     crossing_record,
     habitat_record,
     patch_record,
@@ -17,6 +16,7 @@ from gbpmodels.records import (
     take_habitat,
     take_patch,
 )
+from gbpmodels.support.errors import InputError, nearest, quote, raise_faults
 
 INSTANCE_VERSION = 1
 

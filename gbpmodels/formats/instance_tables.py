@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gbpmodels.errors import notices, quote
 from gbpmodels.formats.cells import name_faults, number_column, own_values
 from gbpmodels.formats.headers import CROSSING_HEADERS, PATCH_HEADERS
 from gbpmodels.formats.json_text import parse_json
 from gbpmodels.formats.table import Columns, Table, TableOptions
-from gbpmodels.instance import Instance
-from gbpmodels.instance_checks import RESERVED
-from gbpmodels.records import Record, crossing_record, habitat_record, patch_record
+from gbpmodels.landscape.checks import RESERVED
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.records import Record, crossing_record, habitat_record, patch_record
+from gbpmodels.support.errors import notices, quote
 
 Sheet = tuple[Sequence[Record], Sequence[str]]
 

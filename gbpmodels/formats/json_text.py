@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from gbpmodels.errors import InputError, quote
 from gbpmodels.formats.reading import MOST_NESTING, StrPath, read_text
+from gbpmodels.support.errors import InputError, quote
 
 
 def read_json(path: StrPath) -> Any:

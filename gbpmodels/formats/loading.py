@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 from importlib.resources import files
 from typing import Any
 
-from gbpmodels.clock import collector_paused
-from gbpmodels.errors import InputError, notices, raise_faults, unknown
 from gbpmodels.formats import habitat_tables
 from gbpmodels.formats.cells import text_of
 from gbpmodels.formats.headers import CROSSING_HEADERS, HABITAT_HEADERS, PATCH_HEADERS
@@ -22,9 +20,11 @@ from gbpmodels.formats.tables import (
     sheet_place,
     table_in,
 )
-from gbpmodels.instance import Instance
-from gbpmodels.instance_checks import Fault, InstanceError
-from gbpmodels.records import notice_default_costs
+from gbpmodels.landscape.checks import Fault, InstanceError
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.records import notice_default_costs
+from gbpmodels.support.clock import collector_paused
+from gbpmodels.support.errors import InputError, notices, raise_faults, unknown
 
 COLUMN_NAMES = (*CROSSING_HEADERS, *HABITAT_HEADERS, *PATCH_HEADERS)
 

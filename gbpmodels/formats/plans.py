@@ -4,17 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from gbpmodels.errors import InputError, quote, raise_faults
-from gbpmodels.exact import Number, amount_fault
 from gbpmodels.formats.cells import number_column, text_of
 from gbpmodels.formats.headers import CROSSING_HEADERS
 from gbpmodels.formats.json_text import check_version, read_json
 from gbpmodels.formats.reading import StrPath, suffix_of
 from gbpmodels.formats.table import Columns, TableOptions
 from gbpmodels.formats.tables import TABLE_SUFFIXES, read_table
-from gbpmodels.instance import Crossing, Instance
-from gbpmodels.records import Record
-from gbpmodels.result import PLAN_VERSION
+from gbpmodels.landscape.instance import Crossing, Instance
+from gbpmodels.landscape.records import Record
+from gbpmodels.problem.result import PLAN_VERSION
+from gbpmodels.support.errors import InputError, quote, raise_faults
+from gbpmodels.support.exact import Number, amount_fault
 
 
 class StoredPlan(NamedTuple):

@@ -7,7 +7,7 @@ import zlib
 from os import PathLike
 from pathlib import Path
 
-from gbpmodels.errors import InputError, notices
+from gbpmodels.support.errors import InputError, notices
 
 StrPath = str | PathLike[str]
 

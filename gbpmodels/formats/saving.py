@@ -6,16 +6,16 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from gbpmodels.errors import InputError, listing, notices, quote
-from gbpmodels.exact import to_fraction
 from gbpmodels.formats.delimited import write_csv
 from gbpmodels.formats.instance_json import write_instance_json
 from gbpmodels.formats.instance_tables import instance_sheets
 from gbpmodels.formats.loading import load
 from gbpmodels.formats.reading import StrPath, suffix_of
 from gbpmodels.formats.writing import check_outputs, replacing
-from gbpmodels.instance import Instance
-from gbpmodels.records import Record, crossing_record, habitat_record, patch_record
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.records import Record, crossing_record, habitat_record, patch_record
+from gbpmodels.support.errors import InputError, listing, notices, quote
+from gbpmodels.support.exact import to_fraction
 
 INSTANCE_SUFFIXES = (".json", ".json.gz", ".csv", ".tsv", ".xlsx", ".graphml")
 

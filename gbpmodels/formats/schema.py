@@ -5,7 +5,7 @@ from typing import Any, TypeVar, get_args
 
 import pydantic
 
-from gbpmodels.errors import quote, raise_faults, unknown
+from gbpmodels.support.errors import quote, raise_faults, unknown
 
 
 class Section(pydantic.BaseModel):

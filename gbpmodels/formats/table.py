@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
-from gbpmodels.errors import InputError, listing, quote, raise_faults, unknown
+from gbpmodels.support.errors import InputError, listing, quote, raise_faults, unknown
 
 Cell = str | int | float
 Line = tuple[int, Sequence[Cell]]

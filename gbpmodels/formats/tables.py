@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 
-from gbpmodels.errors import InputError, listing, quote
 from gbpmodels.formats.delimited import DELIMITED_SUFFIXES, read_delimited
 from gbpmodels.formats.reading import StrPath, suffix_of
 from gbpmodels.formats.table import (
@@ -14,6 +13,7 @@ from gbpmodels.formats.table import (
     header_key,
     no_header,
 )
+from gbpmodels.support.errors import InputError, listing, quote
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 TABLE_SUFFIXES = (*DELIMITED_SUFFIXES, *WORKBOOK_SUFFIXES)

@@ -11,12 +11,12 @@ import openpyxl
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
-from gbpmodels.errors import InputError
-from gbpmodels.exact import to_fraction
 from gbpmodels.formats.delimited import PADDING, cell_text, header_of
 from gbpmodels.formats.reading import MOST_BYTES, StrPath, read_bytes, too_large
 from gbpmodels.formats.table import Cell, Line
 from gbpmodels.formats.writing import replacing
+from gbpmodels.support.errors import InputError
+from gbpmodels.support.exact import to_fraction
 
 MOST_ROWS = 1_048_576
 MOST_CELLS = 50_000_000

@@ -8,8 +8,8 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gbpmodels.errors import InputError, listing, raise_faults
 from gbpmodels.formats.reading import StrPath
+from gbpmodels.support.errors import InputError, listing, raise_faults
 
 
 def check_outputs(

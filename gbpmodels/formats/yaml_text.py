@@ -5,8 +5,8 @@ from typing import Any, ClassVar
 
 import yaml
 
-from gbpmodels.errors import InputError, quote
 from gbpmodels.formats.reading import MOST_NESTING, StrPath, read_text
+from gbpmodels.support.errors import InputError, quote
 
 MOST_YAML_BYTES = 2**20
 MOST_YAML_VALUES = 200_000

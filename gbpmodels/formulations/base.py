@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from gbpmodels.rows import Separator, Values
-from gbpmodels.variant import SHAPES, Shape
+from gbpmodels.engine.rows import Separator, Values
+from gbpmodels.problem.variant import SHAPES, Shape
 
 
 class _Data(dict[Any, Any]):

@@ -16,10 +16,10 @@ from typing import Any
 import pyomo.core as pyo
 
 from gbpmodels.algorithms.partitions import first_rows, partition_rows
+from gbpmodels.engine.rows import Row, Values
 from gbpmodels.formulations.base import Statement
 from gbpmodels.formulations.components import crossings_data, crossings_model, sum_of_x
-from gbpmodels.problem import Problem, Subgraph
-from gbpmodels.rows import Row, Values
+from gbpmodels.problem.integer import Problem, Subgraph
 
 LARGEST_IN_A_ROW = 10**6
 

@@ -6,7 +6,7 @@ from typing import Any
 import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression
 
-from gbpmodels.problem import Problem
+from gbpmodels.problem.integer import Problem
 
 
 def crossings_model(name: str) -> Any:

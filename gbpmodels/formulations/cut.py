@@ -17,7 +17,7 @@ from gbpmodels.formulations.components import (
     crossings_data,
     crossings_model,
 )
-from gbpmodels.problem import Problem
+from gbpmodels.problem.integer import Problem
 
 MODEL = crossings_model("cut")
 add_covering_rows(MODEL)

@@ -10,7 +10,6 @@ S and H - S give the same row, so a habitat of n patches has 2^(n-1) - 1 rows.
 
 from collections.abc import Iterator
 
-from gbpmodels.errors import NotApplicableError, quote
 from gbpmodels.formulations.base import Formulation, Statement
 from gbpmodels.formulations.components import (
     add_covering_rows,
@@ -18,7 +17,8 @@ from gbpmodels.formulations.components import (
     crossings_data,
     crossings_model,
 )
-from gbpmodels.problem import Problem, Subgraph
+from gbpmodels.problem.integer import Problem, Subgraph
+from gbpmodels.support.errors import NotApplicableError, quote
 
 MODEL = crossings_model("cut-full")
 add_covering_rows(MODEL)

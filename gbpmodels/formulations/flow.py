@@ -23,7 +23,7 @@ from gbpmodels.formulations.components import (
     crossings_data,
     crossings_model,
 )
-from gbpmodels.problem import Problem
+from gbpmodels.problem.integer import Problem
 
 
 def _balance(model: Any, h: int, v: int) -> Any:

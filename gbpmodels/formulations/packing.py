@@ -13,10 +13,10 @@ from collections.abc import Collection
 import pyomo.core as pyo
 
 from gbpmodels.algorithms.habitat_graph import habitat_graph
+from gbpmodels.engine.rows import Values
 from gbpmodels.formulations.base import Coding, Formulation, Statement
 from gbpmodels.formulations.components import cost_of_x, sum_of_x
-from gbpmodels.problem import Problem
-from gbpmodels.rows import Values
+from gbpmodels.problem.integer import Problem
 
 MODEL = pyo.AbstractModel("packing")
 MODEL.HYPEREDGES = pyo.Set()

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import shapely
 
-from gbpmodels.errors import InputError, counted, listing, notices, unknown
 from gbpmodels.formats.table import TableOptions
 from gbpmodels.geo import gaps
 from gbpmodels.geo.crossings import Stretches, with_ids
@@ -23,7 +22,8 @@ from gbpmodels.geo.roads import Roads, prices_in
 from gbpmodels.geo.segments import lengths
 from gbpmodels.geo.sites import at_sites
 from gbpmodels.geo.species import patches_by_species, read_species
-from gbpmodels.instance import Crossing, Instance, Patch
+from gbpmodels.landscape.instance import Crossing, Instance, Patch
+from gbpmodels.support.errors import InputError, counted, listing, notices, unknown
 
 # Projection and rounding alone open gaps this small, so they are closed even without snapping.
 ROUNDING_GAP = 0.5

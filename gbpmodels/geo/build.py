@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from gbpmodels.extras import require_extra
 from gbpmodels.geo.recipe import Files, Recipe
-from gbpmodels.instance import Instance
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.support.extras import require_extra
 
 
 def build(roads: Files, **choices: Any) -> Instance:

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import shapely
 
-from gbpmodels.errors import raise_faults
-from gbpmodels.exact import Number, total
 from gbpmodels.geo.borders import Borders
 from gbpmodels.geo.geojson import position, to_geojson
 from gbpmodels.geo.roads import Roads
 from gbpmodels.geo.segments import as_lines, lengths
-from gbpmodels.instance import Crossing, CrossingStatus
+from gbpmodels.landscape.instance import Crossing, CrossingStatus
+from gbpmodels.support.errors import raise_faults
+from gbpmodels.support.exact import Number, total
 
 ROAD_WIDTH = 150
 

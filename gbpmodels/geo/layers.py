@@ -14,10 +14,10 @@ import pyogrio.errors
 import shapely
 from numpy.typing import NDArray
 
-from gbpmodels.errors import InputError, counted, listing, notices, quote, unknown
 from gbpmodels.formats.cells import text_of
 from gbpmodels.formats.reading import MOST_BYTES, StrPath, is_file, too_large
 from gbpmodels.formats.table import header_key
+from gbpmodels.support.errors import InputError, counted, listing, notices, quote, unknown
 
 Shapes = NDArray[Any]
 

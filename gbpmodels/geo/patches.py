@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from gbpmodels.errors import InputError, counted, notices
 from gbpmodels.geo.borders import Borders, find_borders
 from gbpmodels.geo.layers import Shapes
 from gbpmodels.geo.segments import Floats, Integers, lengths
+from gbpmodels.support.errors import InputError, counted, notices
 
 # A face below the least area and this elongated is a strip at up to thrice the least width.
 _STRIP_ELONGATION = 15

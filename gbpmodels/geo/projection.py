@@ -9,8 +9,8 @@ import numpy as np
 import pyproj
 import shapely
 
-from gbpmodels.errors import InputError, notices, quote
 from gbpmodels.geo.layers import Layer, Shapes, valid_areas
+from gbpmodels.support.errors import InputError, notices, quote
 
 WGS84 = "EPSG:4326"
 MOST_SCALE_ERROR = 0.01

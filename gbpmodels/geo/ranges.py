@@ -7,9 +7,9 @@ from typing import Any, Literal
 import networkx as nx
 import numpy as np
 
-from gbpmodels.errors import InputError, counted, listing, notices, raise_faults
-from gbpmodels.exact import to_number
-from gbpmodels.instance import Crossing, Habitat
+from gbpmodels.landscape.instance import Crossing, Habitat
+from gbpmodels.support.errors import InputError, counted, listing, notices, raise_faults
+from gbpmodels.support.exact import to_number
 
 Parts = Literal["split", "refuse", "link"]
 

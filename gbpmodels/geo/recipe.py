@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
-from gbpmodels.errors import quote, raise_faults, unknown
-from gbpmodels.exact import Number, amount_fault
 from gbpmodels.formats.reading import StrPath
+from gbpmodels.support.errors import quote, raise_faults, unknown
+from gbpmodels.support.exact import Number, amount_fault
 
 Files = StrPath | Sequence[StrPath]
 

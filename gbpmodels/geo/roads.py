@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from gbpmodels.errors import quote, raise_faults
-from gbpmodels.exact import Number, amount_fault
 from gbpmodels.formats.cells import number_column, text_of
 from gbpmodels.formats.table import Table
 from gbpmodels.geo.layers import AREAS, Layer
 from gbpmodels.geo.segments import Integers, as_lines, segments_of
+from gbpmodels.support.errors import quote, raise_faults
+from gbpmodels.support.exact import Number, amount_fault
 
 NAME_COLUMNS = ("ref", "name", "road", "road_name", "route", "int_ref")
 

@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from gbpmodels.errors import InputError, counted, listing, notices
-from gbpmodels.exact import Number
 from gbpmodels.formats.cells import text_of
 from gbpmodels.geo.crossings import ROAD_WIDTH, Stretches
 from gbpmodels.geo.layers import Layer
 from gbpmodels.geo.segments import as_lines
-from gbpmodels.instance import Crossing, CrossingStatus
-from gbpmodels.instance_checks import RESERVED
+from gbpmodels.landscape.checks import RESERVED
+from gbpmodels.landscape.instance import Crossing, CrossingStatus
+from gbpmodels.support.errors import InputError, counted, listing, notices
+from gbpmodels.support.exact import Number
 
 
 def at_sites(

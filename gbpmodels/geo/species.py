@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from gbpmodels.errors import InputError, counted, listing, notices, quote, raise_faults
 from gbpmodels.formats.cells import number_column, text_of
 from gbpmodels.formats.reading import StrPath, suffix_of
 from gbpmodels.formats.table import Columns, Table, TableOptions
@@ -25,6 +24,7 @@ from gbpmodels.geo.layers import (
     zip_members,
 )
 from gbpmodels.geo.projection import WGS84
+from gbpmodels.support.errors import InputError, counted, listing, notices, quote, raise_faults
 
 RECORD_HEADERS = {
     "species": (

@@ -12,11 +12,11 @@ from typing import Any, Unpack
 from gbpmodels.algorithms.exchange import without_spare
 from gbpmodels.algorithms.heuristic import guided_plan
 from gbpmodels.algorithms.padding import padding_rows
-from gbpmodels.backends.search import Search, Solution
-from gbpmodels.clock import Clock, OutOfTime, deferred_interrupts
-from gbpmodels.errors import SolverError, counted, quote, raise_faults
-from gbpmodels.exact import Number, amount_fault, plain, to_fraction, to_number
-from gbpmodels.instance import Crossing, Instance
+from gbpmodels.engine.rows import Row
+from gbpmodels.engine.search import Search, Solution
+from gbpmodels.landscape.instance import Crossing, Instance
+from gbpmodels.landscape.records import crossing_record
+from gbpmodels.landscape.verification import verify
 from gbpmodels.planning.question import (
     Common,
     as_solution,
@@ -26,15 +26,15 @@ from gbpmodels.planning.question import (
     cut_task,
     posed,
 )
-from gbpmodels.presolve.reductions import reduce
-from gbpmodels.problem import Problem, whole_problem
-from gbpmodels.records import crossing_record
-from gbpmodels.result import PLAN_VERSION, StopReason
-from gbpmodels.rows import Row
+from gbpmodels.problem.integer import Problem, whole_problem
+from gbpmodels.problem.reductions import reduce
+from gbpmodels.problem.result import PLAN_VERSION, StopReason
 from gbpmodels.solving.ilp import run_search
 from gbpmodels.solving.outcome import stopped_by
 from gbpmodels.solving.settings import Settings
-from gbpmodels.verification import verify
+from gbpmodels.support.clock import Clock, OutOfTime, deferred_interrupts
+from gbpmodels.support.errors import SolverError, counted, quote, raise_faults
+from gbpmodels.support.exact import Number, amount_fault, plain, to_fraction, to_number
 
 
 @dataclass(frozen=True)

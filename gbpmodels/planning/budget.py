@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Unpack
 
-from gbpmodels.clock import Clock, deferred_interrupts
-from gbpmodels.errors import SolverError, quote, raise_faults
-from gbpmodels.exact import Number, amount_fault, plain, to_fraction, to_number, total
-from gbpmodels.instance import Crossing, Instance
+from gbpmodels.landscape.instance import Crossing, Instance
+from gbpmodels.landscape.records import crossing_record
+from gbpmodels.landscape.verification import explain_infeasibility, verify
 from gbpmodels.planning.budget_search import BudgetSearch, Outcome
 from gbpmodels.planning.question import Common, posed
-from gbpmodels.records import crossing_record
-from gbpmodels.result import PLAN_VERSION, Status, StopReason
+from gbpmodels.problem.result import PLAN_VERSION, Status, StopReason
 from gbpmodels.solving.settings import Settings
-from gbpmodels.verification import explain_infeasibility, verify
+from gbpmodels.support.clock import Clock, deferred_interrupts
+from gbpmodels.support.errors import SolverError, quote, raise_faults
+from gbpmodels.support.exact import Number, amount_fault, plain, to_fraction, to_number, total
 
 ATTEMPTS = 3
 

@@ -9,20 +9,20 @@ from typing import NamedTuple
 
 from gbpmodels.algorithms.heuristic import guided_plan, improved
 from gbpmodels.algorithms.spanning import minimum_tree
-from gbpmodels.backends.search import Search, Solution, Task
-from gbpmodels.clock import Clock, OutOfTime
-from gbpmodels.exact import to_integers
+from gbpmodels.engine.rows import Row, Separator, Values
+from gbpmodels.engine.search import Search, Solution, Task
 from gbpmodels.formulations import budgeted
 from gbpmodels.formulations.budgeted import Limit, y_key
-from gbpmodels.graphs import blocks, compacted, components, is_connected, quotient
-from gbpmodels.instance import Instance
+from gbpmodels.landscape.instance import Instance
 from gbpmodels.planning.question import backend_for, built_by, task_of
-from gbpmodels.problem import Problem, Subgraph, whole_problem
-from gbpmodels.result import StopReason
-from gbpmodels.rows import Row, Separator, Values
+from gbpmodels.problem.graphs import blocks, compacted, components, is_connected, quotient
+from gbpmodels.problem.integer import Problem, Subgraph, whole_problem
+from gbpmodels.problem.result import StopReason
 from gbpmodels.solving.ilp import run_search
 from gbpmodels.solving.outcome import stopped_by
 from gbpmodels.solving.settings import Settings
+from gbpmodels.support.clock import Clock, OutOfTime
+from gbpmodels.support.exact import to_integers
 
 MOST_CASES = 12
 

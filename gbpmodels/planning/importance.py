@@ -5,22 +5,22 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Unpack
 
-from gbpmodels.clock import Clock, deferred_interrupts
-from gbpmodels.errors import InputError, SolverError, quote
-from gbpmodels.exact import Number, to_fraction, to_number
-from gbpmodels.graphs import is_connected
-from gbpmodels.instance import Crossing, Instance
+from gbpmodels.landscape.instance import Crossing, Instance
+from gbpmodels.landscape.records import crossing_record
+from gbpmodels.landscape.verification import connects
 from gbpmodels.planning.question import Common, cheapest_plan, posed
 from gbpmodels.planning.side_by_side import in_processes
 from gbpmodels.planning.substitutes import Finding, Order, find_substitutes
-from gbpmodels.presolve.pieces import split
-from gbpmodels.presolve.reductions import reduce
-from gbpmodels.problem import Problem, whole_problem
-from gbpmodels.records import crossing_record
-from gbpmodels.result import Result, StopReason
+from gbpmodels.problem.graphs import is_connected
+from gbpmodels.problem.integer import Problem, whole_problem
+from gbpmodels.problem.pieces import split
+from gbpmodels.problem.reductions import reduce
+from gbpmodels.problem.result import Result, StopReason
 from gbpmodels.solving.outcome import stopped_by
 from gbpmodels.solving.settings import Settings
-from gbpmodels.verification import connects
+from gbpmodels.support.clock import Clock, deferred_interrupts
+from gbpmodels.support.errors import InputError, SolverError, quote
+from gbpmodels.support.exact import Number, to_fraction, to_number
 
 
 @dataclass(frozen=True)

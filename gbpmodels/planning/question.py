@@ -5,21 +5,21 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, TypedDict
 
-from gbpmodels.backends.search import Solution, Task
-from gbpmodels.clock import Clock
+from gbpmodels.engine.rows import Separator
+from gbpmodels.engine.search import Solution, Task
 from gbpmodels.formats.reading import StrPath
 from gbpmodels.formulations import cut
 from gbpmodels.formulations.base import Statement
-from gbpmodels.instance import Instance
-from gbpmodels.problem import Problem, plain_problem
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.problem.integer import Problem, plain_problem
+from gbpmodels.problem.result import Result
+from gbpmodels.problem.variant import classify
 from gbpmodels.registry.entries import BackendEntry
-from gbpmodels.result import Result
-from gbpmodels.rows import Separator
 from gbpmodels.solving.pipeline import solve_with
 from gbpmodels.solving.routing import Router
 from gbpmodels.solving.settings import Settings
 from gbpmodels.solving.what_if import CrossingName, what_if
-from gbpmodels.variant import classify
+from gbpmodels.support.clock import Clock
 
 
 class Common(TypedDict, total=False):

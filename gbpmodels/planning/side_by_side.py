@@ -11,8 +11,8 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from gbpmodels.clock import Clock, interrupt_all
-from gbpmodels.errors import SolverError
+from gbpmodels.support.clock import Clock, interrupt_all
+from gbpmodels.support.errors import SolverError
 
 Order = TypeVar("Order")
 Item = TypeVar("Item")

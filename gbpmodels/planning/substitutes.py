@@ -13,16 +13,16 @@ from typing import NamedTuple
 
 from gbpmodels.algorithms.exchange import ExchangePlan
 from gbpmodels.algorithms.heuristic import guided_plan
-from gbpmodels.backends.search import Search, Solution
-from gbpmodels.clock import Clock, OutOfTime
+from gbpmodels.engine.rows import Values
+from gbpmodels.engine.search import Search, Solution
 from gbpmodels.planning.question import as_solution, built_by, cut_task
-from gbpmodels.problem import Problem
+from gbpmodels.problem.integer import Problem
+from gbpmodels.problem.variant import Variant
 from gbpmodels.registry.entries import BackendEntry
-from gbpmodels.rows import Values
 from gbpmodels.solving.ilp import run_search
 from gbpmodels.solving.routing import Router
 from gbpmodels.solving.settings import Settings
-from gbpmodels.variant import Variant
+from gbpmodels.support.clock import Clock, OutOfTime
 
 
 class Order(NamedTuple):

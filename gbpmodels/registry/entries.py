@@ -11,17 +11,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gbpmodels.backends.base import Availability, Backend, OptionError
-from gbpmodels.errors import (
+from gbpmodels.formulations.base import Algorithm, Formulation, Method
+from gbpmodels.support.errors import (
     BackendUnavailableError,
     InputError,
     blamed_on,
     quote,
     unknown,
 )
-from gbpmodels.formulations.base import Algorithm, Formulation, Method
 
 if TYPE_CHECKING:
-    from gbpmodels.backends.search import Search
+    from gbpmodels.engine.search import Search
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-from gbpmodels.errors import InputError, raise_faults, unknown
 from gbpmodels.formats.json_text import check_version
 from gbpmodels.formats.reading import StrPath, is_file
 from gbpmodels.formats.yaml_text import read_yaml
 from gbpmodels.registry.entries import BackendEntry, Entry, FormulationEntry, Route
+from gbpmodels.support.errors import InputError, raise_faults, unknown
 
 SOLVERS_VERSION = 1
 ENVIRONMENT_VARIABLE = "GBPMODELS_SOLVERS"

@@ -1,11 +1,11 @@
 """Alternative plans, for people."""
 
-from gbpmodels.errors import counted, listing
-from gbpmodels.instance import Instance
+from gbpmodels.landscape.instance import Instance
 from gbpmodels.planning.alternatives import Alternatives
 from gbpmodels.report.plan_text import MOST_ROWS_SHOWN
 from gbpmodels.report.plan_view import PlanView
 from gbpmodels.report.terminal import amount, percent, print_table, say
+from gbpmodels.support.errors import counted, listing
 
 
 def alternatives_view(instance: Instance, title: str, found: Alternatives) -> PlanView:

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from gbpmodels.errors import listing
-from gbpmodels.exact import total
-from gbpmodels.instance import Instance
+from gbpmodels.landscape.instance import Instance
 from gbpmodels.planning.budget import BudgetPlan
 from gbpmodels.report.plan_text import print_crossings, status_words
 from gbpmodels.report.plan_view import PlanView
 from gbpmodels.report.terminal import amount, print_facts, print_table, say, status_text
+from gbpmodels.support.errors import listing
+from gbpmodels.support.exact import total
 
 
 def budget_view(instance: Instance, title: str, plan: BudgetPlan) -> PlanView:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from gbpmodels.instance import Instance
+from gbpmodels.landscape.instance import Instance
 from gbpmodels.report.plan_text import STOP_REASONS, sizes
 from gbpmodels.report.terminal import amount, percent, print_table, say, status_text
 from gbpmodels.solving.comparison import Trial

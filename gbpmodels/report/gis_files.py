@@ -10,15 +10,15 @@ import numpy as np
 import pyogrio
 import shapely
 
-from gbpmodels.errors import InputError
 from gbpmodels.formats.delimited import cell_text, header_of
 from gbpmodels.formats.json_text import to_json
 from gbpmodels.formats.writing import replacing, write_text
 from gbpmodels.geo.layers import valid_areas
 from gbpmodels.geo.projection import WGS84, parse_crs, transformed
-from gbpmodels.records import Record, crossing_record, habitat_record, patch_record
+from gbpmodels.landscape.records import Record, crossing_record, habitat_record, patch_record
 from gbpmodels.report.plan_view import PlanView, with_results
 from gbpmodels.report.scene import scene_of
+from gbpmodels.support.errors import InputError
 
 
 class Features(NamedTuple):

@@ -3,16 +3,16 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from gbpmodels.errors import InputError
-from gbpmodels.extras import require_extra
 from gbpmodels.formats.delimited import write_csv
 from gbpmodels.formats.json_text import to_json
 from gbpmodels.formats.reading import StrPath, suffix_of
 from gbpmodels.formats.writing import check_outputs, write_text
-from gbpmodels.instance import Instance
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.problem.result import Result
 from gbpmodels.report.plan_text import result_view
 from gbpmodels.report.plan_view import PlanView
-from gbpmodels.result import Result
+from gbpmodels.support.errors import InputError
+from gbpmodels.support.extras import require_extra
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 GIS_SUFFIXES = (".gpkg", ".geojson")

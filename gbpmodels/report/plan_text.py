@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gbpmodels.errors import counted, listing
 from gbpmodels.formats.delimited import cell_text, header_of
-from gbpmodels.instance import Instance
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.problem.result import Result, Statistics
 from gbpmodels.report.plan_view import PlanView, users_of
 from gbpmodels.report.terminal import amount, percent, print_facts, print_table, say, status_text
-from gbpmodels.result import Result, Statistics
+from gbpmodels.support.errors import counted, listing
 
 MOST_ROWS_SHOWN = 200
 MOST_OWN_COLUMNS = 3

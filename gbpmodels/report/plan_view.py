@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from gbpmodels.instance import Instance
-from gbpmodels.problem import induced_subgraphs
-from gbpmodels.records import Record, crossing_record
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.records import Record, crossing_record
+from gbpmodels.problem.integer import induced_subgraphs
 
 
 def users_of(instance: Instance, built: Iterable[int]) -> dict[int, list[str]]:

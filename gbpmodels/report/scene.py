@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gbpmodels.errors import InputError, quote
-from gbpmodels.instance import Crossing, Id, Instance
+from gbpmodels.landscape.instance import Crossing, Id, Instance
+from gbpmodels.support.errors import InputError, quote
 
 Points = NDArray[np.float64]
 

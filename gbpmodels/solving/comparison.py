@@ -7,14 +7,19 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
 
-from gbpmodels.errors import BackendUnavailableError, GbpError, InputError, NotApplicableError
-from gbpmodels.exact import to_fraction
 from gbpmodels.formulations.base import Algorithm
-from gbpmodels.instance import Crossing, Habitat, Instance
+from gbpmodels.landscape.instance import Crossing, Habitat, Instance
+from gbpmodels.problem.result import Result
 from gbpmodels.registry.loading import Registry, load_registry
-from gbpmodels.result import Result
 from gbpmodels.solving.pipeline import solve_with
 from gbpmodels.solving.settings import Settings
+from gbpmodels.support.errors import (
+    BackendUnavailableError,
+    GbpError,
+    InputError,
+    NotApplicableError,
+)
+from gbpmodels.support.exact import to_fraction
 
 ABLATIONS: Mapping[str, Mapping[str, Any]] = {
     "no presolve": {"presolve": False},

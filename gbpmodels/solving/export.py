@@ -7,21 +7,21 @@ import pyomo.core as pyo
 import pyomo.repn.plugins
 from pyomo.common.log import LoggingIntercept
 
-from gbpmodels.clock import Clock
-from gbpmodels.errors import NotApplicableError, notices
-from gbpmodels.exact import to_number
 from gbpmodels.formats.reading import StrPath, suffix_of
 from gbpmodels.formats.writing import replacing
 from gbpmodels.formulations.base import Formulation, Statement
-from gbpmodels.instance import Instance
-from gbpmodels.presolve.reductions import reduce
-from gbpmodels.problem import Problem, plain_problem, priced
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.verification import require_feasible
+from gbpmodels.problem.integer import Problem, plain_problem, priced
+from gbpmodels.problem.reductions import reduce
+from gbpmodels.problem.variant import classify
 from gbpmodels.solving.extended import whole_model
 from gbpmodels.solving.ilp import build
 from gbpmodels.solving.routing import Choice, Router
 from gbpmodels.solving.settings import Settings
-from gbpmodels.variant import classify
-from gbpmodels.verification import require_feasible
+from gbpmodels.support.clock import Clock
+from gbpmodels.support.errors import NotApplicableError, notices
+from gbpmodels.support.exact import to_number
 
 _SAFE_COSTS = (1e-5, 1e9)
 _INSTEAD = "export flow, cut-full or, for trees and cycles, packing"

@@ -10,23 +10,23 @@ from fractions import Fraction
 from typing import Any
 
 from gbpmodels.algorithms.heuristic import guided_plan
-from gbpmodels.backends.search import Search, Solution, Task
-from gbpmodels.clock import Clock, OutOfTime, deferred_interrupts
-from gbpmodels.errors import InputError, NotApplicableError, SolverError
-from gbpmodels.exact import to_fraction, to_number
+from gbpmodels.engine.rows import Separator, Values
+from gbpmodels.engine.search import Search, Solution, Task
 from gbpmodels.formats.reading import StrPath
 from gbpmodels.formulations.base import Formulation, Statement
-from gbpmodels.instance import Instance
-from gbpmodels.problem import Problem, plain_problem, priced, whole_problem
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.verification import require_feasible
+from gbpmodels.problem.integer import Problem, plain_problem, priced, whole_problem
+from gbpmodels.problem.result import Progress, Result, Statistics, relative_gap
+from gbpmodels.problem.variant import Variant, classify
 from gbpmodels.registry.entries import BackendEntry
-from gbpmodels.result import Progress, Result, Statistics, relative_gap
-from gbpmodels.rows import Separator, Values
 from gbpmodels.solving.ilp import build, run_task
 from gbpmodels.solving.outcome import stopped_by, timed, with_plan
 from gbpmodels.solving.routing import Choice, Router
 from gbpmodels.solving.settings import Settings
-from gbpmodels.variant import Variant, classify
-from gbpmodels.verification import require_feasible
+from gbpmodels.support.clock import Clock, OutOfTime, deferred_interrupts
+from gbpmodels.support.errors import InputError, NotApplicableError, SolverError
+from gbpmodels.support.exact import to_fraction, to_number
 
 
 @dataclass(frozen=True)

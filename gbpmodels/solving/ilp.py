@@ -7,15 +7,15 @@ from fractions import Fraction
 from typing import Any
 
 from gbpmodels.algorithms.heuristic import guided_plan
-from gbpmodels.backends.search import Search, Solution, Task
-from gbpmodels.clock import Clock, OutOfTime, is_unwinding
-from gbpmodels.errors import SolverError, blamed_on
+from gbpmodels.engine.rows import Values
+from gbpmodels.engine.search import Search, Solution, Task
 from gbpmodels.formulations.base import Coding, Formulation, Statement
-from gbpmodels.problem import Problem
+from gbpmodels.problem.integer import Problem
 from gbpmodels.registry.entries import BackendEntry, call_with_options
-from gbpmodels.rows import Values
 from gbpmodels.solving.ledger import Ledger, Piece
 from gbpmodels.solving.routing import Choice
+from gbpmodels.support.clock import Clock, OutOfTime, is_unwinding
+from gbpmodels.support.errors import SolverError, blamed_on
 
 # Pyomo logs whatever unwinds its model building, and running out of time is no error.
 logging.getLogger("pyomo.core").addFilter(lambda _: not is_unwinding())

@@ -3,16 +3,16 @@
 from collections import Counter
 from typing import Any
 
-from gbpmodels.clock import Clock
-from gbpmodels.instance import Instance
-from gbpmodels.instance_checks import STATUSES
-from gbpmodels.problem import plain_problem, whole_problem
+from gbpmodels.landscape.checks import STATUSES
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.verification import explain_infeasibility
+from gbpmodels.problem.integer import plain_problem, whole_problem
+from gbpmodels.problem.variant import classify
 from gbpmodels.solving.pipeline import statistics_of
 from gbpmodels.solving.plain import prepare
 from gbpmodels.solving.routing import Router
 from gbpmodels.solving.settings import Settings
-from gbpmodels.variant import classify
-from gbpmodels.verification import explain_infeasibility
+from gbpmodels.support.clock import Clock
 
 
 def intersection_rate(instance: Instance) -> float | None:

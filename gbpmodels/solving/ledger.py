@@ -5,11 +5,11 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
 
-from gbpmodels.exact import to_fraction
-from gbpmodels.problem import Problem
-from gbpmodels.result import Progress, relative_gap
+from gbpmodels.problem.integer import Problem
+from gbpmodels.problem.result import Progress, relative_gap
 from gbpmodels.solving.routing import Choice
 from gbpmodels.solving.settings import Settings
+from gbpmodels.support.exact import to_fraction
 
 
 @dataclass(eq=False)

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 
-from gbpmodels.clock import Clock
-from gbpmodels.errors import SolverError
-from gbpmodels.exact import Number, to_fraction, to_number
-from gbpmodels.instance import Instance
-from gbpmodels.result import Result, StopReason
-from gbpmodels.verification import verify
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.verification import verify
+from gbpmodels.problem.result import Result, StopReason
+from gbpmodels.support.clock import Clock
+from gbpmodels.support.errors import SolverError
+from gbpmodels.support.exact import Number, to_fraction, to_number
 
 IMPRECISE = (
     "No proof is claimed: the costs span too wide a range for the solver's tolerances, or a limit "

@@ -5,22 +5,22 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from gbpmodels.algorithms.exchange import without_spare
-from gbpmodels.clock import Clock, deferred_interrupts
-from gbpmodels.exact import Number
 from gbpmodels.formats.reading import StrPath
 from gbpmodels.formulations.base import Algorithm
-from gbpmodels.graphs import is_connected
-from gbpmodels.instance import Instance
-from gbpmodels.problem import Problem, plain_problem
-from gbpmodels.result import Progress, Result, Statistics, StopReason
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.verification import explain_infeasibility
+from gbpmodels.problem.graphs import is_connected
+from gbpmodels.problem.integer import Problem, plain_problem
+from gbpmodels.problem.result import Progress, Result, Statistics, StopReason
+from gbpmodels.problem.variant import classify
 from gbpmodels.solving.ledger import Ledger
 from gbpmodels.solving.outcome import stopped_by, timed, with_plan, within
 from gbpmodels.solving.plain import solve_plain
 from gbpmodels.solving.routing import Choice, Router
 from gbpmodels.solving.settings import Settings
 from gbpmodels.solving.what_if import CrossingName, what_if
-from gbpmodels.variant import classify
-from gbpmodels.verification import explain_infeasibility
+from gbpmodels.support.clock import Clock, deferred_interrupts
+from gbpmodels.support.exact import Number
 
 
 def solve(

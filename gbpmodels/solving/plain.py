@@ -4,16 +4,16 @@ from contextlib import suppress
 
 from gbpmodels.algorithms.heuristic import greedy_plan, improved, local_search
 from gbpmodels.algorithms.spanning import shared_cost_bound
-from gbpmodels.clock import Clock, OutOfTime
-from gbpmodels.errors import blamed_on
 from gbpmodels.formulations.base import Algorithm, is_exact
-from gbpmodels.presolve.pieces import joined, split
-from gbpmodels.presolve.reductions import reduce
-from gbpmodels.problem import Problem
+from gbpmodels.problem.integer import Problem
+from gbpmodels.problem.pieces import joined, split
+from gbpmodels.problem.reductions import reduce
+from gbpmodels.problem.variant import shape_of
 from gbpmodels.registry.entries import call_with_options
 from gbpmodels.solving.ledger import Ledger, Piece
 from gbpmodels.solving.routing import Choice, Router
-from gbpmodels.variant import shape_of
+from gbpmodels.support.clock import Clock, OutOfTime
+from gbpmodels.support.errors import blamed_on
 
 # A model costs more to set up than a tiny piece costs to solve, so pieces share one up to this
 # many crossings. Much beyond it, one hard piece would make the solver branch over all the others.

@@ -5,14 +5,19 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from gbpmodels.errors import BackendUnavailableError, InputError, NotApplicableError, listing
 from gbpmodels.formulations.base import Algorithm, Formulation, Method
-from gbpmodels.presolve.pieces import joined
-from gbpmodels.problem import Problem
+from gbpmodels.problem.integer import Problem
+from gbpmodels.problem.pieces import joined
+from gbpmodels.problem.variant import SHAPES, Shape, Variant
 from gbpmodels.registry.entries import BackendEntry, call_with_options
 from gbpmodels.registry.loading import Registry, load_registry
 from gbpmodels.solving.settings import Settings
-from gbpmodels.variant import SHAPES, Shape, Variant
+from gbpmodels.support.errors import (
+    BackendUnavailableError,
+    InputError,
+    NotApplicableError,
+    listing,
+)
 
 
 @dataclass(frozen=True)

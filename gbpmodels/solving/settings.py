@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from gbpmodels.errors import InputError, quote, raise_faults
-from gbpmodels.exact import Number, amount_fault, plain
 from gbpmodels.formats.reading import StrPath
-from gbpmodels.result import Progress
+from gbpmodels.problem.result import Progress
+from gbpmodels.support.errors import InputError, quote, raise_faults
+from gbpmodels.support.exact import Number, amount_fault, plain
 
 MOST_THREADS = 1024
 MOST_SEED = 2 * 10**9

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from gbpmodels.errors import InputError, listing, nearest, quote, raise_faults, unknown
-from gbpmodels.instance import Crossing, Habitat, Id, Instance
+from gbpmodels.landscape.instance import Crossing, Habitat, Id, Instance
+from gbpmodels.support.errors import InputError, listing, nearest, quote, raise_faults, unknown
 
 CrossingName = Crossing | Id | tuple[Id, Id]
 

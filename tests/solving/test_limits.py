@@ -15,10 +15,10 @@ import pytest
 
 import gbpmodels
 from gbpmodels import Crossing, Habitat, Instance
-from gbpmodels.backends.search import Solution, Task
-from gbpmodels.clock import Clock, OutOfTime
+from gbpmodels.engine.search import Solution, Task
 from gbpmodels.registry.loading import load_registry
 from gbpmodels.solving.ilp import run_task
+from gbpmodels.support.clock import Clock, OutOfTime
 from tests.support import (
     BACKENDS,
     WITH_CBC_AND_GLPK,

@@ -16,11 +16,11 @@ from numpy.typing import NDArray
 from pyomo.core.expr import LinearExpression
 from pyomo.repn.standard_repn import generate_standard_repn
 
-from gbpmodels.backends.objective import Objective
-from gbpmodels.clock import Clock
-from gbpmodels.errors import InputError
-from gbpmodels.exact import plain
-from gbpmodels.rows import Row
+from gbpmodels.engine.objective import Objective
+from gbpmodels.engine.rows import Row
+from gbpmodels.support.clock import Clock
+from gbpmodels.support.errors import InputError
+from gbpmodels.support.exact import plain
 
 Vector = NDArray[np.float64]
 

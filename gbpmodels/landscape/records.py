@@ -6,10 +6,10 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from gbpmodels.errors import InputError, counted, nearest, notices, quote
-from gbpmodels.exact import plain
-from gbpmodels.instance import Crossing, Habitat, Instance, Patch, as_id
-from gbpmodels.instance_checks import RESERVED
+from gbpmodels.landscape.checks import RESERVED
+from gbpmodels.landscape.instance import Crossing, Habitat, Instance, Patch, as_id
+from gbpmodels.support.errors import InputError, counted, nearest, notices, quote
+from gbpmodels.support.exact import plain
 
 if TYPE_CHECKING:
     import networkx as nx

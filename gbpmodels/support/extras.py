@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-from gbpmodels.errors import InputError
+from gbpmodels.support.errors import InputError
 
 _MODULES = {
     "plot": ("matplotlib", "jinja2"),

@@ -8,10 +8,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from gbpmodels.backends.program import Program, Vector
-from gbpmodels.backends.search import Search
-from gbpmodels.backends.zero_half import zero_half_cuts
-from gbpmodels.rows import Row
+from gbpmodels.engine.program import Program, Vector
+from gbpmodels.engine.rows import Row
+from gbpmodels.engine.search import Search
+from gbpmodels.engine.zero_half import zero_half_cuts
 
 # (rounds, gain): the bound rose by less than the gain over that many rounds.
 SLOW = (2, 0.3)

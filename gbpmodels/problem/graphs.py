@@ -8,7 +8,7 @@ from collections.abc import Container, Iterable, Sequence
 
 import rustworkx as rx
 
-from gbpmodels.problem import Edge, Subgraph
+from gbpmodels.problem.integer import Edge, Subgraph
 
 
 def spanning_forest(size: int, edges: Iterable[Edge]) -> list[Edge]:

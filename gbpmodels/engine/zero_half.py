@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from gbpmodels.backends.program import Program, Vector, terms
-from gbpmodels.rows import Row
+from gbpmodels.engine.program import Program, Vector, terms
+from gbpmodels.engine.rows import Row
 
 MOST_ROWS_IN_A_SUM = 40
 

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gbpmodels.backends.program import Compiled, Vector, compile_model
-from gbpmodels.clock import Clock
-from gbpmodels.errors import blamed_on
-from gbpmodels.rows import Row, Separator, Values
+from gbpmodels.engine.program import Compiled, Vector, compile_model
+from gbpmodels.engine.rows import Row, Separator, Values
+from gbpmodels.support.clock import Clock
+from gbpmodels.support.errors import blamed_on
 
 TOLERANCE = 1e-6
 # A row that a fractional point violates by less moves the bound too little to pay for itself.

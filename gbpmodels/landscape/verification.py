@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from gbpmodels.errors import InfeasibleError, listing
-from gbpmodels.exact import Number, total
-from gbpmodels.instance import Crossing, Habitat, Id, Instance
+from gbpmodels.landscape.instance import Crossing, Habitat, Id, Instance
+from gbpmodels.support.errors import InfeasibleError, listing
+from gbpmodels.support.exact import Number, total
 
 Neighbours = Mapping[Id, Sequence[Id]]
 

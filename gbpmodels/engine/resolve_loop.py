@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from gbpmodels.backends.program import Program, Vector
-from gbpmodels.backends.search import Search
-from gbpmodels.errors import SolverError
-from gbpmodels.rows import Row
+from gbpmodels.engine.program import Program, Vector
+from gbpmodels.engine.rows import Row
+from gbpmodels.engine.search import Search
+from gbpmodels.support.errors import SolverError
 
 REPAIRS_PER_ROUND = 2
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
-from gbpmodels.errors import MOST_FAULTS_SHOWN, InputError, nearest, quote, unknown
-from gbpmodels.exact import amount_fault
+from gbpmodels.support.errors import MOST_FAULTS_SHOWN, InputError, nearest, quote, unknown
+from gbpmodels.support.exact import amount_fault
 
 STATUSES = ("candidate", "existing", "forbidden")
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
-from gbpmodels.exact import Number, plain
-from gbpmodels.instance_checks import check_instance
+from gbpmodels.landscape.checks import check_instance
+from gbpmodels.support.exact import Number, plain
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -96,7 +96,7 @@ class Instance:
         Habitats are node collections, by name or in a list. A node that is neither a string
         nor an integer, such as a grid's `(0, 1)`, gets its text as id.
         """
-        from gbpmodels.records import instance_from_graph
+        from gbpmodels.landscape.records import instance_from_graph
 
         named = habitats.items() if isinstance(habitats, Mapping) else enumerate(habitats, 1)
         listed = [

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from gbpmodels.exact import Number, to_fraction, to_integers
+from gbpmodels.support.exact import Number, to_fraction, to_integers
 
 # All three solvers have called a wrong plan optimal with larger coefficients.
 LARGEST_COEFFICIENT = 10**9

@@ -14,9 +14,16 @@ from collections import deque
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from gbpmodels.clock import Clock
-from gbpmodels.graphs import blocks, compacted, components, is_cycle, quotient, spanning_forest
-from gbpmodels.problem import Edge, Problem, Subgraph
+from gbpmodels.problem.graphs import (
+    blocks,
+    compacted,
+    components,
+    is_cycle,
+    quotient,
+    spanning_forest,
+)
+from gbpmodels.problem.integer import Edge, Problem, Subgraph
+from gbpmodels.support.clock import Clock
 
 
 class Reduced(NamedTuple):

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from gbpmodels.errors import counted, listing, quote
-from gbpmodels.graphs import is_cycle
-from gbpmodels.problem import Problem, Subgraph
+from gbpmodels.problem.graphs import is_cycle
+from gbpmodels.problem.integer import Problem, Subgraph
+from gbpmodels.support.errors import counted, listing, quote
 
 Costs = Literal["unit", "weighted"]
 Shape = Literal["tree", "face", "cycle", "general"]

@@ -5,11 +5,11 @@ from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
-from gbpmodels.errors import SolverError
-from gbpmodels.exact import Number, to_fraction
-from gbpmodels.instance import Crossing
-from gbpmodels.records import crossing_record
-from gbpmodels.variant import Variant
+from gbpmodels.landscape.instance import Crossing
+from gbpmodels.landscape.records import crossing_record
+from gbpmodels.problem.variant import Variant
+from gbpmodels.support.errors import SolverError
+from gbpmodels.support.exact import Number, to_fraction
 
 PLAN_VERSION = 1
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gbpmodels.graphs import components
-from gbpmodels.problem import Problem, Subgraph
+from gbpmodels.problem.graphs import components
+from gbpmodels.problem.integer import Problem, Subgraph
 
 
 def split(problem: Problem) -> list[Problem]:

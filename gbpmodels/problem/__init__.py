@@ -1,0 +1,1 @@
+"""The instance as an integer problem: its graphs, its variant, presolve, and the result."""

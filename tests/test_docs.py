@@ -4,7 +4,7 @@ import shlex
 import pytest
 
 import gbpmodels
-from tests.support import ROOT
+from tests.truth import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -7,7 +7,7 @@ import pytest
 import gbpmodels
 from gbpmodels import Crossing, Habitat, Instance
 from gbpmodels.experiments.suite import read_suite
-from tests.support import BACKENDS, EXAMPLES, exact, is_connected, optimum, random_instance
+from tests.truth import BACKENDS, EXAMPLES, exact, is_connected, optimum, random_instance
 
 each_backend = pytest.mark.parametrize("backend", BACKENDS)
 

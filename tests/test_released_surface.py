@@ -6,8 +6,8 @@ import pytest
 
 import gbpmodels
 from gbpmodels.cli.app import app
-from tests.support import DATA
 from tests.surface import breaks, surface
+from tests.truth import DATA
 
 RELEASES = {
     path.stem: set(path.read_text(encoding="utf-8").splitlines())

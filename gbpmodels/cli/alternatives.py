@@ -6,7 +6,7 @@ from typer import Option
 
 from gbpmodels.cli import flags
 from gbpmodels.cli.command import exit_code
-from gbpmodels.cli.delivery import Delivery
+from gbpmodels.cli.outputs import Delivery
 
 
 def alternatives(
@@ -24,9 +24,9 @@ def alternatives(
     reading: flags.Reading,
 ) -> int:
     """Find different plans that cost little more than the best."""
-    from gbpmodels.cli.live import live_count
+    from gbpmodels.cli.views.alternatives import alternatives_view, print_alternatives
+    from gbpmodels.cli.views.live import live_count
     from gbpmodels.planning.alternatives import alternatives_with
-    from gbpmodels.report.alternatives_text import alternatives_view, print_alternatives
 
     percent = flags.exact_amount("--within", within.removesuffix("%"))
     instance, title = reading.load(file)

@@ -72,7 +72,7 @@ def bench(
 
 
 def _run(path: Path, results: Path, jobs: int, scheduler: str | None) -> "Results":
-    from gbpmodels.cli.live import live_count
+    from gbpmodels.cli.views.live import live_count
     from gbpmodels.experiments.benchmark import run_suite
     from gbpmodels.experiments.suite import read_suite
     from gbpmodels.formats.writing import check_outputs

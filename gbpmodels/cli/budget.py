@@ -8,7 +8,7 @@ from typer import Option
 
 from gbpmodels.cli import flags
 from gbpmodels.cli.command import exit_code
-from gbpmodels.cli.delivery import Delivery
+from gbpmodels.cli.outputs import Delivery
 from gbpmodels.support.errors import InputError, quote
 from gbpmodels.support.exact import Number, to_fraction, to_number
 
@@ -34,10 +34,11 @@ def budget(
 
     Several budgets give a curve: its table as .json, .csv or .xlsx, and its plot as a picture.
     """
-    from gbpmodels.cli.live import live_count
+    from gbpmodels.cli.views import budget as budget_text
+    from gbpmodels.cli.views.live import live_count
     from gbpmodels.formats.writing import check_outputs
     from gbpmodels.planning.budget import plans_for
-    from gbpmodels.report import budget_curve, budget_text
+    from gbpmodels.report import budget_curve
 
     amounts = {amount for text in budget for amount in _amounts(text)}
     instance, title = reading.load(file)

@@ -77,7 +77,7 @@ def build(*, maps: MapFlags, output: InstanceOutputs) -> int:
     Any GIS FILE may be written FILE::LAYER to choose a layer, and FILE::KEY=VALUE,VALUE to keep
     only some features. From raw OpenStreetMap data, motorways are taken unless you say otherwise.
     """
-    from gbpmodels.cli.live import live_steps
+    from gbpmodels.cli.views.live import live_steps
     from gbpmodels.geo.build import build as build_instance
 
     sources = [

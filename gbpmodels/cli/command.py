@@ -63,7 +63,7 @@ def command(function: Callable[..., int]) -> Callable[..., None]:
 
 def tell(message: str, style: str = "") -> None:
     """Progress, notices and errors go to standard error."""
-    from gbpmodels.report.terminal import say
+    from gbpmodels.cli.views.terminal import say
 
     say(message, style, errors=True)
 

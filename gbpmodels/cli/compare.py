@@ -39,9 +39,9 @@ def compare(
     """
     from dataclasses import replace
 
-    from gbpmodels.cli.live import live_count
-    from gbpmodels.report.comparison_text import print_trials, trial_records
-    from gbpmodels.solving.comparison import Trial, attempt, contenders, disagreements_among
+    from gbpmodels.cli.views.compare import print_trials, trial_records
+    from gbpmodels.cli.views.live import live_count
+    from gbpmodels.experiments.comparison import Trial, attempt, contenders, disagreements_among
     from gbpmodels.support.clock import Clock, deferred_interrupts
 
     if limits.time_limit is None:

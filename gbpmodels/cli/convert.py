@@ -31,8 +31,8 @@ def check_instance_outputs(paths: Iterable[Path], inputs: Iterable[Path | None])
 
 
 def save_all(instance: "Instance", paths: list[Path], inputs: Iterable[Path | None]) -> None:
+    from gbpmodels.cli.views.run import sizes
     from gbpmodels.formats.saving import files_for, save
-    from gbpmodels.report.plan_text import sizes
 
     check_instance_outputs(
         (f for path in paths for f in files_for(instance, path).values()), inputs

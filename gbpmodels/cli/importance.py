@@ -2,7 +2,7 @@
 
 from gbpmodels.cli import flags
 from gbpmodels.cli.command import exit_code
-from gbpmodels.cli.delivery import Delivery
+from gbpmodels.cli.outputs import Delivery
 
 
 def importance(
@@ -16,9 +16,9 @@ def importance(
     reading: flags.Reading,
 ) -> int:
     """Rank the plan's crossings by the cost of doing without."""
-    from gbpmodels.cli.live import live_count
+    from gbpmodels.cli.views.importance import importance_view, print_importance
+    from gbpmodels.cli.views.live import live_count
     from gbpmodels.planning.importance import importance_with
-    from gbpmodels.report.importance_text import importance_view, print_importance
 
     instance, title = reading.load(file)
     instance, required = what_if.apply(instance)

@@ -29,8 +29,8 @@ def inspect(
 
 
 def _print(title: str, facts: dict[str, Any]) -> None:
-    from gbpmodels.report.plan_text import presolve_summary
-    from gbpmodels.report.terminal import print_facts, say
+    from gbpmodels.cli.views.run import presolve_summary
+    from gbpmodels.cli.views.terminal import print_facts, say
 
     statuses = ", ".join(f"{n:,} {status}" for status, n in facts["crossings_by_status"].items())
     rate = facts["intersection_rate"]

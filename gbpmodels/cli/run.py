@@ -6,7 +6,7 @@ from typer import Option
 
 from gbpmodels.cli import flags
 from gbpmodels.cli.command import exit_code
-from gbpmodels.cli.delivery import Delivery
+from gbpmodels.cli.outputs import Delivery
 
 
 def run(
@@ -26,8 +26,8 @@ def run(
     reading: flags.Reading,
 ) -> int:
     """Find the cheapest crossings that connect every habitat."""
-    from gbpmodels.cli.live import live_bounds
-    from gbpmodels.report.plan_text import print_result, result_view
+    from gbpmodels.cli.views.live import live_bounds
+    from gbpmodels.cli.views.run import print_result, result_view
     from gbpmodels.solving.pipeline import solve_with
 
     instance, title = reading.load(file)

@@ -59,7 +59,7 @@ def _route(costs: str, habitats: str, route: "Route") -> dict[str, Any]:
 
 
 def _print(listing: dict[str, Any]) -> None:
-    from gbpmodels.report.terminal import print_table, say
+    from gbpmodels.cli.views.terminal import print_table, say
 
     yes_no = {True: "yes", False: "no"}
     backends = [

@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from gbpmodels.experiments.comparison import disagreements
 from gbpmodels.experiments.results_file import Results, Run
-from gbpmodels.solving.comparison import disagreements
 
 SHIFT_SECONDS = 0.01
 _SPREAD = ("min", "max", "mean", "sd")

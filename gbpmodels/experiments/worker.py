@@ -16,11 +16,11 @@ from pathlib import Path
 from typing import IO, Any
 
 import gbpmodels
+from gbpmodels.experiments.comparison import Contender, attempt, method_named, solves_plain_problem
 from gbpmodels.experiments.isolation import Job
 from gbpmodels.formulations.base import is_exact
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.registry.loading import load_registry
-from gbpmodels.solving.comparison import Contender, attempt, method_named, solves_plain_problem
 from gbpmodels.support.errors import GbpError
 
 _PACKAGES = ("pyomo", "highspy", "pyscipopt", "gurobipy", "rustworkx", "numpy")

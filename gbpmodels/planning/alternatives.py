@@ -17,7 +17,7 @@ from gbpmodels.engine.search import Search, Solution
 from gbpmodels.landscape.instance import Crossing, Instance
 from gbpmodels.landscape.records import crossing_record
 from gbpmodels.landscape.verification import verify
-from gbpmodels.planning.question import (
+from gbpmodels.planning.options import (
     Common,
     as_solution,
     backend_for,

@@ -8,7 +8,7 @@ from gbpmodels.landscape.instance import Crossing, Instance
 from gbpmodels.landscape.records import crossing_record
 from gbpmodels.landscape.verification import explain_infeasibility, verify
 from gbpmodels.planning.budget_search import BudgetSearch, Outcome
-from gbpmodels.planning.question import Common, posed
+from gbpmodels.planning.options import Common, posed
 from gbpmodels.problem.result import PLAN_VERSION, Status, StopReason
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.clock import Clock, deferred_interrupts

@@ -14,7 +14,7 @@ from gbpmodels.engine.search import Search, Solution, Task
 from gbpmodels.formulations import budgeted
 from gbpmodels.formulations.budgeted import Limit, y_key
 from gbpmodels.landscape.instance import Instance
-from gbpmodels.planning.question import backend_for, built_by, task_of
+from gbpmodels.planning.options import backend_for, built_by, task_of
 from gbpmodels.problem.graphs import blocks, compacted, components, is_connected, quotient
 from gbpmodels.problem.integer import Problem, Subgraph, whole_problem
 from gbpmodels.problem.result import StopReason

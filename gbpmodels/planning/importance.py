@@ -8,7 +8,7 @@ from typing import Any, Unpack
 from gbpmodels.landscape.instance import Crossing, Instance
 from gbpmodels.landscape.records import crossing_record
 from gbpmodels.landscape.verification import connects
-from gbpmodels.planning.question import Common, cheapest_plan, posed
+from gbpmodels.planning.options import Common, cheapest_plan, posed
 from gbpmodels.planning.side_by_side import in_processes
 from gbpmodels.planning.substitutes import Finding, Order, find_substitutes
 from gbpmodels.problem.graphs import is_connected

@@ -15,7 +15,7 @@ from gbpmodels.algorithms.exchange import ExchangePlan
 from gbpmodels.algorithms.heuristic import guided_plan
 from gbpmodels.engine.rows import Values
 from gbpmodels.engine.search import Search, Solution
-from gbpmodels.planning.question import as_solution, built_by, cut_task
+from gbpmodels.planning.options import as_solution, built_by, cut_task
 from gbpmodels.problem.integer import Problem
 from gbpmodels.problem.variant import Variant
 from gbpmodels.registry.entries import BackendEntry

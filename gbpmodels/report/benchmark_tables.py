@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from gbpmodels.cli.views.terminal import print_table, printable, say
 from gbpmodels.experiments.summary import Summary
 from gbpmodels.formats.delimited import write_csv
 from gbpmodels.formats.reading import suffix_of
 from gbpmodels.formats.writing import write_text
-from gbpmodels.report.terminal import print_table, printable, say
 
 TABLE_SUFFIXES = (".csv", ".md", ".tex")
 

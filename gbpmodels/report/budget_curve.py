@@ -4,16 +4,16 @@ import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 
+from gbpmodels.cli.views.budget import curve_records
+from gbpmodels.cli.views.terminal import printable
 from gbpmodels.formats.delimited import write_csv
 from gbpmodels.formats.json_text import to_json
 from gbpmodels.formats.reading import suffix_of
 from gbpmodels.formats.writing import write_text
 from gbpmodels.planning.budget import BudgetPlan
 from gbpmodels.problem.result import PLAN_VERSION
-from gbpmodels.report.budget_text import curve_records
 from gbpmodels.report.plan_files import PICTURE_SUFFIXES
 from gbpmodels.report.style import COLOURS
-from gbpmodels.report.terminal import printable
 from gbpmodels.support.errors import listing
 
 CURVE_SUFFIXES = (".json", ".csv", ".xlsx", *PICTURE_SUFFIXES)

@@ -10,7 +10,7 @@ import highspy
 import pytest
 
 import gbpmodels
-from tests.support import BACKENDS, PROGRAM, SMALL, dense_instance, need, read_rows, run_program
+from tests.truth import BACKENDS, PROGRAM, SMALL, dense_instance, need, read_rows, run_program
 
 
 @pytest.mark.parametrize("backend", BACKENDS)

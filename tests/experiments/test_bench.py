@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from distributed import Client
 
-from tests.support import PROGRAM, read_rows
+from tests.truth import PROGRAM, read_rows
 
 PLUGINS = """
 import os, time

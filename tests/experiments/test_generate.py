@@ -7,7 +7,7 @@ import pytest
 
 import gbpmodels
 from gbpmodels import Instance, generate
-from tests.support import read_rows, shared
+from tests.truth import read_rows, shared
 
 
 def graph_of(instance):

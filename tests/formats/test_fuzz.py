@@ -22,7 +22,7 @@ from gbpmodels.formats.plans import read_plan
 from gbpmodels.formats.table import TableOptions
 from gbpmodels.geo.species import read_species
 from gbpmodels.registry.loading import load_registry
-from tests.support import DATA
+from tests.truth import DATA
 
 ROUNDS = int(os.environ.get("GBPMODELS_FUZZ_ROUNDS", "120"))
 ODDITIES = (

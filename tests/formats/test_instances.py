@@ -13,7 +13,7 @@ from gbpmodels import Crossing, Habitat, InputError, Instance
 from gbpmodels.formats.reading import read_bytes
 from gbpmodels.formats.writing import replacing
 from gbpmodels.formats.yaml_text import read_yaml
-from tests.support import SMALL, read_rows
+from tests.truth import SMALL, read_rows
 
 EDGE = '{"source": "a", "target": "b"}'
 

@@ -7,7 +7,7 @@ import pytest
 import gbpmodels
 from gbpmodels import Crossing, Habitat, Patch
 from gbpmodels.registry.loading import load_registry
-from tests.support import DATA
+from tests.truth import DATA
 
 FIRST = DATA / "stored" / "1"
 LINE = {"type": "LineString", "coordinates": [[0, 0], [0, 1]]}

@@ -8,7 +8,7 @@ import shapely
 
 import gbpmodels
 from tests.geo.drawing import CROSS, CRS, box, build, degrees, draw, line, metres, neighbours, site
-from tests.support import shared
+from tests.truth import shared
 
 QUARTERS = {"a": (5, 15), "b": (15, 15), "c": (5, 5), "d": (15, 5)}
 

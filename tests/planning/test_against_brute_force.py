@@ -6,7 +6,7 @@ import pytest
 
 import gbpmodels
 from gbpmodels import Instance
-from tests.support import (
+from tests.truth import (
     BACKENDS,
     WITH_CBC_AND_GLPK,
     all_plans,

@@ -3,7 +3,7 @@ import pytest
 
 import gbpmodels
 from gbpmodels import Crossing, Habitat, Instance, Row
-from tests.support import BACKENDS, exact, optimum, random_instance
+from tests.truth import BACKENDS, exact, optimum, random_instance
 
 each_backend = pytest.mark.parametrize("backend", BACKENDS)
 

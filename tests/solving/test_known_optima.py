@@ -1,7 +1,7 @@
 import pytest
 
 import gbpmodels
-from tests.support import BACKENDS, SMALL, exact, read_rows, shared
+from tests.truth import BACKENDS, SMALL, exact, read_rows, shared
 
 APPLIES_TO = {"matching": ["tree", "face"], "packing": ["tree", "face", "cycle"]}
 METHODS = [("auto", None), ("matching", None)] + [

@@ -19,7 +19,7 @@ from gbpmodels.engine.search import Solution, Task
 from gbpmodels.registry.loading import load_registry
 from gbpmodels.solving.ilp import run_task
 from gbpmodels.support.clock import Clock, OutOfTime
-from tests.support import (
+from tests.truth import (
     BACKENDS,
     WITH_CBC_AND_GLPK,
     dense_instance,

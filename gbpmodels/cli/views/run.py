@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from gbpmodels.cli.views.terminal import amount, percent, print_facts, print_table, say, status_text
 from gbpmodels.formats.delimited import cell_text, header_of
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.problem.result import Result, Statistics
 from gbpmodels.report.plan_view import PlanView, users_of
-from gbpmodels.report.terminal import amount, percent, print_facts, print_table, say, status_text
 from gbpmodels.support.errors import counted, listing
 
 MOST_ROWS_SHOWN = 200

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+from gbpmodels.cli.views.run import print_crossings, status_words
+from gbpmodels.cli.views.terminal import amount, print_facts, print_table, say, status_text
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.planning.budget import BudgetPlan
-from gbpmodels.report.plan_text import print_crossings, status_words
 from gbpmodels.report.plan_view import PlanView
-from gbpmodels.report.terminal import amount, print_facts, print_table, say, status_text
 from gbpmodels.support.errors import listing
 from gbpmodels.support.exact import total
 

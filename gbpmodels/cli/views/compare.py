@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
+from gbpmodels.cli.views.run import STOP_REASONS, sizes
+from gbpmodels.cli.views.terminal import amount, percent, print_table, say, status_text
+from gbpmodels.experiments.comparison import Trial
 from gbpmodels.landscape.instance import Instance
-from gbpmodels.report.plan_text import STOP_REASONS, sizes
-from gbpmodels.report.terminal import amount, percent, print_table, say, status_text
-from gbpmodels.solving.comparison import Trial
 
 _HEADER = [
     "formulation",

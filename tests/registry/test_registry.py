@@ -8,7 +8,7 @@ from gbpmodels.formats.schema import validated
 from gbpmodels.formats.yaml_text import read_yaml
 from gbpmodels.registry.loading import load_registry
 from gbpmodels.registry.schema import SolversFile
-from tests.support import BACKENDS, ROOT, SMALL, dense_instance
+from tests.truth import BACKENDS, ROOT, SMALL, dense_instance
 
 
 def write(name, text):

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from gbpmodels.cli.views.run import MOST_ROWS_SHOWN, STOP_REASONS, result_view
+from gbpmodels.cli.views.terminal import amount, print_facts, print_table, say
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.planning.importance import CrossingImportance, Importance
-from gbpmodels.report.plan_text import MOST_ROWS_SHOWN, STOP_REASONS, result_view
 from gbpmodels.report.plan_view import PlanView
-from gbpmodels.report.terminal import amount, print_facts, print_table, say
 from gbpmodels.support.errors import listing
 
 

@@ -12,7 +12,7 @@ from gbpmodels.engine.program import Program
 from gbpmodels.engine.zero_half import zero_half_cuts
 from gbpmodels.problem.integer import plain_problem, whole_problem
 from gbpmodels.support.clock import Clock
-from tests.support import all_plans, is_connected, random_instance
+from tests.truth import all_plans, is_connected, random_instance
 
 
 @pytest.mark.parametrize("cuts_only", [False, True])

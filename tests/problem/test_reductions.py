@@ -10,7 +10,7 @@ from gbpmodels.problem.integer import plain_problem
 from gbpmodels.problem.pieces import split
 from gbpmodels.problem.reductions import reduce
 from gbpmodels.support.clock import Clock
-from tests.support import optimum, random_instance, valid_plans
+from tests.truth import optimum, random_instance, valid_plans
 
 
 class ExpiresAfter(Clock):

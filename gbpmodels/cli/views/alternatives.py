@@ -1,10 +1,10 @@
 """Alternative plans, for people."""
 
+from gbpmodels.cli.views.run import MOST_ROWS_SHOWN
+from gbpmodels.cli.views.terminal import amount, percent, print_table, say
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.planning.alternatives import Alternatives
-from gbpmodels.report.plan_text import MOST_ROWS_SHOWN
 from gbpmodels.report.plan_view import PlanView
-from gbpmodels.report.terminal import amount, percent, print_table, say
 from gbpmodels.support.errors import counted, listing
 
 

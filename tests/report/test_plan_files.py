@@ -11,7 +11,7 @@ from playwright.sync_api import sync_playwright
 
 import gbpmodels
 from tests.geo.drawing import box, build, degrees, draw
-from tests.support import SMALL, need
+from tests.truth import SMALL, need
 
 HOSTILE = '</script><img src=x onerror="document.title=1">$x^{'
 

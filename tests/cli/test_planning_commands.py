@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import gbpmodels
-from tests.support import SMALL, dense_instance, read_rows
+from tests.truth import SMALL, dense_instance, read_rows
 
 EVERY_KIND = [f"-op.{kind}" for kind in ("json", "csv", "xlsx", "gpkg", "html", "png")]
 

@@ -5,10 +5,10 @@ from .formats.saving import save as save
 from .formulations.base import Algorithm as Algorithm
 from .formulations.base import Formulation as Formulation
 from .formulations.base import Statement as Statement
-from .landscape.instance import Crossing as Crossing
-from .landscape.instance import Habitat as Habitat
 from .landscape.instance import Instance as Instance
-from .landscape.instance import Patch as Patch
+from .landscape.parts import Crossing as Crossing
+from .landscape.parts import Habitat as Habitat
+from .landscape.parts import Patch as Patch
 from .landscape.verification import verify as verify
 from .problem.integer import Problem as Problem
 from .problem.result import Result as Result

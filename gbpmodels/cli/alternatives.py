@@ -6,7 +6,7 @@ from typer import Option
 
 from gbpmodels.cli import flags
 from gbpmodels.cli.command import exit_code
-from gbpmodels.cli.outputs import Delivery
+from gbpmodels.cli.outputs import Outputs
 
 
 def alternatives(
@@ -20,7 +20,7 @@ def alternatives(
     backend: flags.BackendName = None,
     limits: flags.Limits,
     what_if: flags.WhatIf,
-    delivery: Delivery,
+    outputs: Outputs,
     reading: flags.Reading,
 ) -> int:
     """Find different plans that cost little more than the best."""
@@ -31,10 +31,10 @@ def alternatives(
     percent = flags.exact_amount("--within", within.removesuffix("%"))
     instance, title = reading.load(file)
     instance, required = what_if.apply(instance)
-    delivery.check([*reading.files(file), limits.solvers], instance)
+    outputs.check([*reading.files(file), limits.solvers], instance)
     settings = limits.settings(backend=backend, required=required)
     with live_count("plans") as advance:
         found = alternatives_with(instance, settings, count, percent, differ, advance)
     view = alternatives_view(instance, title, found)
-    delivery.deliver_plan(view, lambda: print_alternatives(view, found), bool(found.plans))
+    outputs.deliver_plan(view, lambda: print_alternatives(view, found), bool(found.plans))
     return exit_code(bool(found.plans), found.stop_reason)

@@ -35,11 +35,12 @@ def bench(
 
     Each run is saved as it ends, and the same command resumes an interrupted suite.
     """
+    from gbpmodels.cli.views.bench import print_summaries, tell_troubles
     from gbpmodels.experiments.results_file import read_results
     from gbpmodels.experiments.summary import conflicts, summaries
     from gbpmodels.formats.reading import suffix_of
     from gbpmodels.formats.writing import check_outputs
-    from gbpmodels.report.benchmark_tables import TABLE_SUFFIXES, print_summaries, write_summaries
+    from gbpmodels.report.benchmark_tables import TABLE_SUFFIXES, write_summaries
     from gbpmodels.report.plan_files import PICTURE_SUFFIXES
     from gbpmodels.support.extras import require_extra
 
@@ -65,7 +66,7 @@ def bench(
         )
     else:
         print_summaries(tables)
-    _tell_troubles(found)
+    tell_troubles(found)
     for line in disagreements:
         tell(f"error: the contenders disagree on {line}", "red")
     return exit_code(not disagreements)
@@ -82,17 +83,3 @@ def _run(path: Path, results: Path, jobs: int, scheduler: str | None) -> "Result
     tell(f"Runs are saved in {results}.")
     with live_count(path.name) as advance:
         return run_suite(suite, results, jobs, scheduler, advance)
-
-
-def _tell_troubles(results: "Results") -> None:
-    if len(results.runs) < results.header.get("runs", 0):
-        tell(
-            f"note: only {len(results.runs):,} of {results.header['runs']:,} runs are done",
-            "yellow",
-        )
-    first = {
-        (run["contender"], run["status"]): run for run in reversed(results.runs) if "reason" in run
-    }
-    for (contender, status), run in first.items():
-        verb = {"skipped": "was refused", "failed": "failed"}.get(status, "was killed")
-        tell(f"note: {contender} {verb}, first on {run['instance']}: {run['reason']}", "yellow")

@@ -8,7 +8,7 @@ from typer import Option
 
 from gbpmodels.cli import flags
 from gbpmodels.cli.command import exit_code
-from gbpmodels.cli.outputs import Delivery
+from gbpmodels.cli.outputs import Outputs
 from gbpmodels.support.errors import InputError, quote
 from gbpmodels.support.exact import Number, to_fraction, to_number
 
@@ -27,14 +27,14 @@ def budget(
     backend: flags.BackendName = None,
     limits: flags.Limits,
     what_if: flags.WhatIf,
-    delivery: Delivery,
+    outputs: Outputs,
     reading: flags.Reading,
 ) -> int:
     """Connect the most habitat weight that a budget allows.
 
     Several budgets give a curve: its table as .json, .csv or .xlsx, and its plot as a picture.
     """
-    from gbpmodels.cli.views import budget as budget_text
+    from gbpmodels.cli.views.budget import budget_view, print_budget_plan, print_curve
     from gbpmodels.cli.views.live import live_count
     from gbpmodels.formats.writing import check_outputs
     from gbpmodels.planning.budget import plans_for
@@ -44,20 +44,20 @@ def budget(
     instance, title = reading.load(file)
     instance, required = what_if.apply(instance)
     if len(amounts) > 1:
-        check_outputs(delivery.output or (), budget_curve.CURVE_SUFFIXES)
-    delivery.check([*reading.files(file), limits.solvers], instance)
+        check_outputs(outputs.output or (), budget_curve.CURVE_SUFFIXES)
+    outputs.check([*reading.files(file), limits.solvers], instance)
     with live_count("budgets") as advance:
         plans = plans_for(
             instance, limits.settings(backend=backend, required=required), amounts, advance
         )
     found = plans[-1].cost is not None
     if len(plans) == 1:
-        view = budget_text.budget_view(instance, title, plans[0])
-        delivery.deliver_plan(view, lambda: budget_text.print_budget_plan(view), found)
+        view = budget_view(instance, title, plans[0])
+        outputs.deliver_plan(view, lambda: print_budget_plan(view), found)
     else:
-        delivery.deliver(
+        outputs.deliver(
             budget_curve.curve_document(plans),
-            lambda: budget_text.print_curve(title, plans),
+            lambda: print_curve(title, plans),
             lambda path: budget_curve.write_curve(title, plans, path),
             found,
         )

@@ -2,7 +2,7 @@
 
 from gbpmodels.cli import flags
 from gbpmodels.cli.command import exit_code
-from gbpmodels.cli.outputs import Delivery
+from gbpmodels.cli.outputs import Outputs
 
 
 def importance(
@@ -12,7 +12,7 @@ def importance(
     jobs: flags.Jobs = 1,
     limits: flags.Limits,
     what_if: flags.WhatIf,
-    delivery: Delivery,
+    outputs: Outputs,
     reading: flags.Reading,
 ) -> int:
     """Rank the plan's crossings by the cost of doing without."""
@@ -22,11 +22,11 @@ def importance(
 
     instance, title = reading.load(file)
     instance, required = what_if.apply(instance)
-    delivery.check([*reading.files(file), limits.solvers], instance)
+    outputs.check([*reading.files(file), limits.solvers], instance)
     with live_count("crossings") as advance:
         found = importance_with(
             instance, limits.settings(backend=backend, required=required), jobs, advance
         )
     view, has_plan = importance_view(instance, title, found), found.plan.cost is not None
-    delivery.deliver_plan(view, lambda: print_importance(view, found), has_plan)
+    outputs.deliver_plan(view, lambda: print_importance(view, found), has_plan)
     return exit_code(has_plan, found.stop_reason)

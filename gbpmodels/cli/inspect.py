@@ -1,7 +1,5 @@
 """gbpmodels inspect"""
 
-from typing import Any
-
 from gbpmodels.cli import flags
 from gbpmodels.cli.command import FOUND, print_json
 
@@ -16,6 +14,7 @@ def inspect(
     reading: flags.Reading,
 ) -> int:
     """Describe an instance, and how it would be solved."""
+    from gbpmodels.cli.views.inspect import print_inspection
     from gbpmodels.solving.inspection import inspect_instance
     from gbpmodels.solving.settings import Settings
 
@@ -24,37 +23,5 @@ def inspect(
     if as_json:
         print_json(facts)
     else:
-        _print(title, facts)
+        print_inspection(title, facts)
     return FOUND
-
-
-def _print(title: str, facts: dict[str, Any]) -> None:
-    from gbpmodels.cli.views.run import presolve_summary
-    from gbpmodels.cli.views.terminal import print_facts, say
-
-    statuses = ", ".join(f"{n:,} {status}" for status, n in facts["crossings_by_status"].items())
-    rate = facts["intersection_rate"]
-    lines = [
-        ("Instance", title),
-        ("Patches", f"{facts['patches']:,}"),
-        ("Crossings", f"{facts['crossings']:,} ({statuses})"),
-        (
-            "Habitats",
-            f"{facts['habitats']:,} (patches in the largest: {facts['largest_habitat']:,})",
-        ),
-        ("Variant", "{costs} costs, {habitats} habitats".format(**facts["variant"])),
-        ("Because", facts["variant_reason"] if facts["feasible"] else "no plan exists"),
-        ("Intersection rate", "-" if rate is None else f"{rate:.2f} habitats per crossing"),
-    ]
-    if route := facts["route"]:
-        method = " on ".join(filter(None, [route["formulation"], route["backend"]]))
-        lines.append(("Route", f"{method} (routes from {route['source']})"))
-    if presolve := facts["presolve"]:
-        lines.append(("Presolve", presolve_summary(**presolve)))
-        if presolve["pieces"]:
-            lines.append(
-                ("Pieces", ", ".join(f"{n:,} for {way}" for way, n in presolve["pieces"].items()))
-            )
-    print_facts(lines)
-    for note in facts["notes"]:
-        say(note)

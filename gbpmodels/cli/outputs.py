@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Delivery:
+class Outputs:
     as_json: flags.Json = False
     output: Annotated[
         list[Path] | None,

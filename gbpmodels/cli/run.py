@@ -6,7 +6,7 @@ from typer import Option
 
 from gbpmodels.cli import flags
 from gbpmodels.cli.command import exit_code
-from gbpmodels.cli.outputs import Delivery
+from gbpmodels.cli.outputs import Outputs
 
 
 def run(
@@ -22,17 +22,18 @@ def run(
         str | None, Option(metavar="K", help="Only decide whether some plan costs at most K.")
     ] = None,
     what_if: flags.WhatIf,
-    delivery: Delivery,
+    outputs: Outputs,
     reading: flags.Reading,
 ) -> int:
     """Find the cheapest crossings that connect every habitat."""
     from gbpmodels.cli.views.live import live_bounds
-    from gbpmodels.cli.views.run import print_result, result_view
+    from gbpmodels.cli.views.run import print_result
+    from gbpmodels.report.plan_view import result_view
     from gbpmodels.solving.pipeline import solve_with
 
     instance, title = reading.load(file)
     instance, required = what_if.apply(instance)
-    delivery.check([*reading.files(file), limits.solvers], instance)
+    outputs.check([*reading.files(file), limits.solvers], instance)
     with live_bounds() as progress:
         settings = limits.settings(
             formulation=formulation,
@@ -46,7 +47,7 @@ def run(
         )
         result = solve_with(instance, settings)
     found = result.cost is not None
-    delivery.deliver_plan(
+    outputs.deliver_plan(
         result_view(instance, title, result), lambda: print_result(instance, title, result), found
     )
     return exit_code(found, result.stop_reason)

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 def solvers(*, solvers: flags.Solvers = None, as_json: flags.Json = False) -> int:
     """List the backends, the formulations and the routes in force."""
+    from gbpmodels.cli.views.solvers import print_registry
     from gbpmodels.registry.loading import load_registry
 
     registry = load_registry(solvers)
@@ -31,7 +32,7 @@ def solvers(*, solvers: flags.Solvers = None, as_json: flags.Json = False) -> in
     if as_json:
         print_json(listing)
     else:
-        _print(listing)
+        print_registry(listing)
     return FOUND
 
 
@@ -56,44 +57,3 @@ def _route(costs: str, habitats: str, route: "Route") -> dict[str, Any]:
         "backends": list(route.backends),
         "source": route.source,
     }
-
-
-def _print(listing: dict[str, Any]) -> None:
-    from gbpmodels.cli.views.terminal import print_table, say
-
-    yes_no = {True: "yes", False: "no"}
-    backends = [
-        [
-            b["name"],
-            yes_no[b["installed"]],
-            yes_no[b["licensed"]],
-            b["version"],
-            b["source"],
-            b["detail"],
-        ]
-        for b in listing["backends"]
-    ]
-    print_table(
-        ["backend", "installed", "licensed", "version", "from", "note"], backends, "Backends"
-    )
-    say("")
-    formulations = [
-        [f["name"], f["kind"], ", ".join(f["applies_to"]), f["source"]]
-        for f in listing["formulations"]
-    ]
-    print_table(["formulation", "kind", "habitats", "from"], formulations, "Formulations")
-    say("")
-    routes = []
-    for route in listing["routes"]:
-        large = "; {formulation} above {above}".format(**route["large"]) if route["large"] else ""
-        backends_in_order = ", ".join(route["backends"])
-        routes.append(
-            [
-                route["costs"],
-                route["habitats"],
-                route["formulation"] + large,
-                backends_in_order,
-                route["source"],
-            ]
-        )
-    print_table(["costs", "habitats", "formulation", "backends", "from"], routes, "Routes")

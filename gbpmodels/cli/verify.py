@@ -17,10 +17,11 @@ def verify(
     reading: flags.Reading,
 ) -> int:
     """Check that a plan connects every habitat, at its cost."""
-    from gbpmodels.cli.views.terminal import amount, say
+    from gbpmodels.cli.views.terminal import say
     from gbpmodels.formats.plans import read_plan
     from gbpmodels.formats.table import TableOptions
     from gbpmodels.landscape import verification
+    from gbpmodels.report.words import amount
     from gbpmodels.support.errors import counted
 
     instance, _ = reading.load(file)

@@ -8,7 +8,8 @@ from itertools import combinations
 from typing import Any
 
 from gbpmodels.formulations.base import Algorithm
-from gbpmodels.landscape.instance import Crossing, Habitat, Instance
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.parts import Crossing, Habitat
 from gbpmodels.problem.result import Result
 from gbpmodels.registry.loading import Registry, load_registry
 from gbpmodels.solving.pipeline import solve_with

@@ -15,7 +15,8 @@ from gbpmodels.experiments.random_habitats import FAMILIES, Graph
 from gbpmodels.formats.dimacs import MOST_VERTICES, read_dimacs
 from gbpmodels.formats.loading import load
 from gbpmodels.formats.reading import StrPath, is_file
-from gbpmodels.landscape.instance import Crossing, Habitat, Instance, Patch
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.parts import Crossing, Habitat, Patch
 from gbpmodels.support.clock import collector_paused
 from gbpmodels.support.errors import InputError, notices, quote, raise_faults, unknown
 

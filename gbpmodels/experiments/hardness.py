@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from gbpmodels.landscape.instance import Crossing, Habitat, Instance
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.parts import Crossing, Habitat
 
 Pair = tuple[str, str]
 CoverEdges = Sequence[tuple[int, int]]

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from gbpmodels.formats.table import Cell, Table
-from gbpmodels.landscape.instance import Id
+from gbpmodels.landscape.parts import Id
 from gbpmodels.support.errors import listing, quote
 from gbpmodels.support.exact import LARGEST, Number, to_number
 

@@ -10,7 +10,8 @@ from gbpmodels.formats.json_text import check_version, read_json
 from gbpmodels.formats.reading import StrPath, suffix_of
 from gbpmodels.formats.table import Columns, TableOptions
 from gbpmodels.formats.tables import TABLE_SUFFIXES, read_table
-from gbpmodels.landscape.instance import Crossing, Instance
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.records import Record
 from gbpmodels.problem.result import PLAN_VERSION
 from gbpmodels.support.errors import InputError, quote, raise_faults

@@ -22,7 +22,8 @@ from gbpmodels.geo.roads import Roads, prices_in
 from gbpmodels.geo.segments import lengths
 from gbpmodels.geo.sites import at_sites
 from gbpmodels.geo.species import patches_by_species, read_species
-from gbpmodels.landscape.instance import Crossing, Instance, Patch
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.parts import Crossing, Patch
 from gbpmodels.support.errors import InputError, counted, listing, notices, unknown
 
 # Projection and rounding alone open gaps this small, so they are closed even without snapping.

@@ -12,7 +12,7 @@ from gbpmodels.geo.borders import Borders
 from gbpmodels.geo.geojson import position, to_geojson
 from gbpmodels.geo.roads import Roads
 from gbpmodels.geo.segments import as_lines, lengths
-from gbpmodels.landscape.instance import Crossing, CrossingStatus
+from gbpmodels.landscape.parts import Crossing, CrossingStatus
 from gbpmodels.support.errors import raise_faults
 from gbpmodels.support.exact import Number, total
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import networkx as nx
 import numpy as np
 
-from gbpmodels.landscape.instance import Crossing, Habitat
+from gbpmodels.landscape.parts import Crossing, Habitat
 from gbpmodels.support.errors import InputError, counted, listing, notices, raise_faults
 from gbpmodels.support.exact import to_number
 

@@ -12,7 +12,7 @@ from gbpmodels.geo.crossings import ROAD_WIDTH, Stretches
 from gbpmodels.geo.layers import Layer
 from gbpmodels.geo.segments import as_lines
 from gbpmodels.landscape.checks import RESERVED
-from gbpmodels.landscape.instance import Crossing, CrossingStatus
+from gbpmodels.landscape.parts import Crossing, CrossingStatus
 from gbpmodels.support.errors import InputError, counted, listing, notices
 from gbpmodels.support.exact import Number
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from gbpmodels.landscape.parts import Crossing, Habitat, Id, Patch
 from gbpmodels.support.errors import MOST_FAULTS_SHOWN, InputError, nearest, quote, unknown
 from gbpmodels.support.exact import amount_fault
 
@@ -40,10 +41,10 @@ class InstanceError(InputError):
 
 
 def check_instance(
-    patches: Sequence[Any], crossings: Sequence[Any], habitats: Sequence[Any]
-) -> list[Any]:
+    patches: Sequence[Patch], crossings: Sequence[Crossing], habitats: Sequence[Habitat]
+) -> list[Id]:
     """Raise all faults together, or return the ids of the patches."""
-    known: dict[Any, None] = {}
+    known: dict[Id, None] = {}
 
     def all_faults() -> Iterator[Fault]:
         yield from _patch_faults(patches, known)
@@ -63,11 +64,11 @@ def _not_an_id(key: str, value: object) -> str:
     return f"{key} {quote(value)} is not an id; use a non-empty string or an integer"
 
 
-def _unknown_patch(patch: object, known: Mapping[Any, None]) -> str:
+def _unknown_patch(patch: object, known: Mapping[Id, None]) -> str:
     return f"unknown patch {quote(patch)}{nearest(patch, known)}"
 
 
-def _extra_faults(part: str, position: int, item: Any) -> Iterator[Fault]:
+def _extra_faults(part: str, position: int, item: Patch | Crossing | Habitat) -> Iterator[Fault]:
     geometry = getattr(item, "geometry", None)
     if geometry is not None and not (isinstance(geometry, Mapping) and "type" in geometry):
         yield Fault(part, position, f"geometry {quote(geometry)} is not a GeoJSON geometry")
@@ -76,7 +77,7 @@ def _extra_faults(part: str, position: int, item: Any) -> Iterator[Fault]:
             yield Fault(part, position, f"{quote(key)} is reserved; rename the attribute")
 
 
-def _patch_faults(patches: Sequence[Any], known: dict[Any, None]) -> Iterator[Fault]:
+def _patch_faults(patches: Sequence[Patch], known: dict[Id, None]) -> Iterator[Fault]:
     for position, patch in enumerate(patches):
         if not _is_id(patch.id):
             yield Fault("nodes", position, _not_an_id("id", patch.id))
@@ -86,15 +87,14 @@ def _patch_faults(patches: Sequence[Any], known: dict[Any, None]) -> Iterator[Fa
             known[patch.id] = None
         if patch.x is not None or patch.y is not None:
             for key, value in (("x", patch.x), ("y", patch.y)):
-                numeric = type(value) is int or isinstance(value, float)
-                if not (numeric and abs(value) < 1e300):
+                if not ((type(value) is int or isinstance(value, float)) and abs(value) < 1e300):
                     yield Fault("nodes", position, f"{key} {quote(value)} is not a finite number")
         if patch.attributes or patch.geometry is not None:
             yield from _extra_faults("nodes", position, patch)
 
 
 def _crossing_faults(
-    crossings: Sequence[Any], known: dict[Any, None], listed: bool
+    crossings: Sequence[Crossing], known: dict[Id, None], listed: bool
 ) -> Iterator[Fault]:
     ids = set()
     for position, crossing in enumerate(crossings):
@@ -124,7 +124,7 @@ def _crossing_faults(
             yield from _extra_faults("edges", position, crossing)
 
 
-def _habitat_faults(habitats: Sequence[Any], known: Mapping[Any, None]) -> Iterator[Fault]:
+def _habitat_faults(habitats: Sequence[Habitat], known: Mapping[Id, None]) -> Iterator[Fault]:
     names = set()
     for position, habitat in enumerate(habitats):
         name = quote(habitat.name)

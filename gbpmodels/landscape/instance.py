@@ -4,59 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from gbpmodels.landscape.checks import check_instance
-from gbpmodels.support.exact import Number, plain
+from gbpmodels.landscape.parts import Crossing, Habitat, Patch, as_id
+from gbpmodels.landscape.records import parts_of_graph
 
 if TYPE_CHECKING:
     import networkx as nx
-
-Id = str | int
-Geometry = Mapping[str, Any]
-CrossingStatus = Literal["candidate", "existing", "forbidden"]
-
-
-@dataclass(frozen=True, slots=True)
-class Patch:
-    """A piece of land between roads. Coordinates and geometry are in the instance's CRS."""
-
-    id: Id
-    x: float | None = None
-    y: float | None = None
-    geometry: Geometry | None = field(default=None, hash=False, repr=False)
-    attributes: Mapping[str, Any] = field(default_factory=dict, hash=False)
-
-
-@dataclass(frozen=True, slots=True)
-class Crossing:
-    """A site where two patches could be joined, or already are."""
-
-    source: Id
-    target: Id
-    cost: Number = 1
-    status: CrossingStatus = "candidate"
-    id: Id | None = None
-    geometry: Geometry | None = field(default=None, hash=False, repr=False)
-    attributes: Mapping[str, Any] = field(default_factory=dict, hash=False)
-
-    @property
-    def label(self) -> str:
-        """The id, or else the two ends."""
-        return f"{self.source}-{self.target}" if self.id is None else str(self.id)
-
-
-@dataclass(frozen=True, slots=True)
-class Habitat:
-    """The patches that a species lives on. The weight counts only under a budget."""
-
-    name: str
-    patches: tuple[Id, ...]
-    weight: Number = 1
-    attributes: Mapping[str, Any] = field(default_factory=dict, hash=False)
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "patches", tuple(self.patches))
 
 
 @dataclass(frozen=True, repr=False)
@@ -96,8 +51,6 @@ class Instance:
         Habitats are node collections, by name or in a list. A node that is neither a string
         nor an integer, such as a grid's `(0, 1)`, gets its text as id.
         """
-        from gbpmodels.landscape.records import instance_from_graph
-
         named = habitats.items() if isinstance(habitats, Mapping) else enumerate(habitats, 1)
         listed = [
             nodes
@@ -105,9 +58,8 @@ class Instance:
             else Habitat(str(name), tuple(dict.fromkeys(map(as_id, nodes))))
             for name, nodes in named
         ]
-        return instance_from_graph(graph, listed, cost)
-
-
-def as_id(node: object) -> Id:
-    value = plain(node)
-    return value if isinstance(value, int) and not isinstance(value, bool) else str(value)
+        crossings, patches = parts_of_graph(graph, cost)
+        crs = graph.graph.get("crs")
+        return cls(
+            crossings, tuple(listed), patches, graph.name or None, None if crs is None else str(crs)
+        )

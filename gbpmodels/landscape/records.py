@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from gbpmodels.landscape.checks import RESERVED
-from gbpmodels.landscape.instance import Crossing, Habitat, Instance, Patch, as_id
+from gbpmodels.landscape.parts import Crossing, Habitat, Patch, as_id
 from gbpmodels.support.errors import InputError, counted, nearest, notices, quote
 from gbpmodels.support.exact import plain
 
@@ -95,7 +95,9 @@ def notice_default_costs(edges: Sequence[Record], origin: str, remedy: str) -> N
             )
 
 
-def instance_from_graph(graph: nx.Graph[Any], habitats: Sequence[Habitat], cost: str) -> Instance:
+def parts_of_graph(
+    graph: nx.Graph[Any], cost: str
+) -> tuple[tuple[Crossing, ...], tuple[Patch, ...]]:
     if graph.is_directed():
         raise InputError("crossings work both ways; pass graph.to_undirected()")
     nodes = [_plain_record(data) | {"id": as_id(node)} for node, data in graph.nodes(data=True)]
@@ -110,14 +112,7 @@ def instance_from_graph(graph: nx.Graph[Any], habitats: Sequence[Habitat], cost:
                 raise InputError(f"edge {ends} has no attribute {quote(cost)}{nearest(cost, edge)}")
             edge["cost"] = edge.pop(cost)
     notice_default_costs(edges, "the graph", 'pass cost="{}"')
-    crs = graph.graph.get("crs")
-    return Instance(
-        tuple(map(take_crossing, edges)),
-        tuple(habitats),
-        tuple(map(take_patch, nodes)),
-        name=graph.name or None,
-        crs=None if crs is None else str(crs),
-    )
+    return tuple(map(take_crossing, edges)), tuple(map(take_patch, nodes))
 
 
 def _plain_record(data: Mapping[Any, Any]) -> Record:

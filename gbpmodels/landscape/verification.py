@@ -4,7 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from gbpmodels.landscape.instance import Crossing, Habitat, Id, Instance
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.parts import Crossing, Habitat, Id
 from gbpmodels.support.errors import InfeasibleError, listing
 from gbpmodels.support.exact import Number, total
 

@@ -14,17 +14,18 @@ from gbpmodels.algorithms.heuristic import guided_plan
 from gbpmodels.algorithms.padding import padding_rows
 from gbpmodels.engine.rows import Row
 from gbpmodels.engine.search import Search, Solution
-from gbpmodels.landscape.instance import Crossing, Instance
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.records import crossing_record
 from gbpmodels.landscape.verification import verify
 from gbpmodels.planning.options import (
     Common,
+    apply_options,
     as_solution,
     backend_for,
     built_by,
     cheapest_plan,
     cut_task,
-    posed,
 )
 from gbpmodels.problem.integer import Problem, whole_problem
 from gbpmodels.problem.reductions import reduce
@@ -92,7 +93,7 @@ def alternatives(
     Any two differ in at least `differ` crossings, counting those of either that the other lacks.
     Each is the cheapest that differs so from all before it.
     """
-    return alternatives_with(*posed(instance, common), count, plain(within), differ)
+    return alternatives_with(*apply_options(instance, common), count, plain(within), differ)
 
 
 def alternatives_with(

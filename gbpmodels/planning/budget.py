@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Unpack
 
-from gbpmodels.landscape.instance import Crossing, Instance
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.records import crossing_record
 from gbpmodels.landscape.verification import explain_infeasibility, verify
 from gbpmodels.planning.budget_search import BudgetSearch, Outcome
-from gbpmodels.planning.options import Common, posed
+from gbpmodels.planning.options import Common, apply_options
 from gbpmodels.problem.result import PLAN_VERSION, Status, StopReason
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.clock import Clock, deferred_interrupts
@@ -56,7 +57,7 @@ def budget_curve(
     instance: Instance, budgets: Iterable[Number], **common: Unpack[Common]
 ) -> list[BudgetPlan]:
     """A plan for each distinct budget, in rising order. The time limit is for all together."""
-    return plans_for(*posed(instance, common), budgets)
+    return plans_for(*apply_options(instance, common), budgets)
 
 
 def plans_for(

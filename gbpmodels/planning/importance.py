@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Unpack
 
-from gbpmodels.landscape.instance import Crossing, Instance
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.records import crossing_record
 from gbpmodels.landscape.verification import connects
-from gbpmodels.planning.options import Common, cheapest_plan, posed
+from gbpmodels.planning.options import Common, apply_options, cheapest_plan
 from gbpmodels.planning.side_by_side import in_processes
 from gbpmodels.planning.substitutes import Finding, Order, find_substitutes
 from gbpmodels.problem.graphs import is_connected
@@ -59,7 +60,7 @@ def importance(instance: Instance, *, jobs: int = 1, **common: Unpack[Common]) -
 
     More than one job starts processes, so a script needs `if __name__ == "__main__":`.
     """
-    return importance_with(*posed(instance, common), jobs)
+    return importance_with(*apply_options(instance, common), jobs)
 
 
 def importance_with(

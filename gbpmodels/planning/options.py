@@ -36,7 +36,7 @@ class Common(TypedDict, total=False):
     exclude: Iterable[str]
 
 
-def posed(instance: Instance, common: Common) -> tuple[Instance, Settings]:
+def apply_options(instance: Instance, common: Common) -> tuple[Instance, Settings]:
     if strangers := common.keys() - Common.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(strangers)!r}")
     changes = ("require", "forbid", "species", "exclude")

@@ -7,7 +7,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from gbpmodels.landscape.instance import Id, Instance
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.parts import Id
 from gbpmodels.support.exact import to_integers
 
 Edge = tuple[int, int, int]

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
-from gbpmodels.landscape.instance import Crossing
+from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.records import crossing_record
 from gbpmodels.problem.variant import Variant
 from gbpmodels.support.errors import SolverError

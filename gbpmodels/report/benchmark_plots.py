@@ -6,10 +6,10 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from gbpmodels.cli.views.terminal import printable
 from gbpmodels.experiments import summary
 from gbpmodels.experiments.results_file import Results, Run
 from gbpmodels.report.figures import figure_at
+from gbpmodels.report.words import printable
 
 Colours = Mapping[str, str]
 

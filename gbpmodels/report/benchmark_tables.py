@@ -1,15 +1,15 @@
-"""A benchmark's summaries on the terminal, and as CSV, Markdown and LaTeX."""
+"""A benchmark's summaries as CSV, Markdown and LaTeX."""
 
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from gbpmodels.cli.views.terminal import print_table, printable, say
 from gbpmodels.experiments.summary import Summary
 from gbpmodels.formats.delimited import write_csv
 from gbpmodels.formats.reading import suffix_of
 from gbpmodels.formats.writing import write_text
+from gbpmodels.report.words import printable
 
 TABLE_SUFFIXES = (".csv", ".md", ".tex")
 
@@ -26,13 +26,6 @@ _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
 }
 
 
-def print_summaries(tables: Iterable[Summary]) -> None:
-    for table in tables:
-        header = [">" * numeric + name for name, numeric in _columns(table)]
-        print_table(header, _cells(table), table.title)
-        say("")
-
-
 def write_summaries(tables: Sequence[Summary], path: Path) -> None:
     if suffix_of(path) == ".csv":
         write_csv(path, [{"table": table.title} | row for table in tables for row in table.rows])
@@ -41,11 +34,11 @@ def write_summaries(tables: Sequence[Summary], path: Path) -> None:
         write_text(path, "\n".join(map(render, tables)))
 
 
-def _columns(table: Summary) -> list[tuple[str, bool]]:
+def columns_of(table: Summary) -> list[tuple[str, bool]]:
     return [(name, not isinstance(value, str)) for name, value in table.rows[0].items()]
 
 
-def _cells(table: Summary) -> list[list[str]]:
+def cells_of(table: Summary) -> list[list[str]]:
     return [list(map(_shown, row.values())) for row in table.rows]
 
 
@@ -63,8 +56,8 @@ def _markdown(table: Summary) -> str:
             + " |"
         )
 
-    rule = "|" + "|".join("--:" if numeric else "---" for _, numeric in _columns(table)) + "|"
-    lines = [f"### {table.title}", "", line(table.rows[0]), rule, *map(line, _cells(table))]
+    rule = "|" + "|".join("--:" if numeric else "---" for _, numeric in columns_of(table)) + "|"
+    lines = [f"### {table.title}", "", line(table.rows[0]), rule, *map(line, cells_of(table))]
     return "\n".join(lines) + "\n"
 
 
@@ -72,13 +65,13 @@ def _latex(table: Summary) -> str:
     def line(cells: Iterable[str]) -> str:
         return " & ".join("".join(_LATEX.get(c, c) for c in cell) for cell in cells) + r" \\"
 
-    alignment = "".join("r" if numeric else "l" for _, numeric in _columns(table))
+    alignment = "".join("r" if numeric else "l" for _, numeric in columns_of(table))
     lines = [
         r"\begin{table}\centering % needs the package booktabs",
         rf"\caption{{{table.title}}}",
         rf"\begin{{tabular}}{{{alignment}}}\toprule",
         line(table.rows[0]) + r"\midrule",
-        *map(line, _cells(table)),
+        *map(line, cells_of(table)),
         r"\bottomrule\end{tabular}\end{table}",
     ]
     return "\n".join(lines) + "\n"

@@ -3,9 +3,8 @@
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-from gbpmodels.cli.views.budget import curve_records
-from gbpmodels.cli.views.terminal import printable
 from gbpmodels.formats.delimited import write_csv
 from gbpmodels.formats.json_text import to_json
 from gbpmodels.formats.reading import suffix_of
@@ -14,10 +13,24 @@ from gbpmodels.planning.budget import BudgetPlan
 from gbpmodels.problem.result import PLAN_VERSION
 from gbpmodels.report.plan_files import PICTURE_SUFFIXES
 from gbpmodels.report.style import COLOURS
+from gbpmodels.report.words import printable
 from gbpmodels.support.errors import listing
 
 CURVE_SUFFIXES = (".json", ".csv", ".xlsx", *PICTURE_SUFFIXES)
 MOST_STEPS_NAMED = 30
+
+
+def curve_records(plans: Sequence[BudgetPlan]) -> list[dict[str, Any]]:
+    """More money can buy a different set of species, so a step may also drop some."""
+    records = []
+    before: Sequence[str] = ()
+    for plan in plans:
+        keys = ("budget", "cost", "weight", "status", "weight_bound", "cost_bound")
+        adds = [name for name in plan.connected if name not in before]
+        drops = [name for name in before if name not in plan.connected]
+        records.append({key: getattr(plan, key) for key in keys} | {"adds": adds, "drops": drops})
+        before = plan.connected
+    return records
 
 
 def curve_document(plans: Sequence[BudgetPlan]) -> dict[str, object]:

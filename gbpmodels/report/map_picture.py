@@ -11,11 +11,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.path import Path as Outline
 
-from gbpmodels.cli.views.terminal import printable
 from gbpmodels.report import style
 from gbpmodels.report.figures import figure_at
 from gbpmodels.report.plan_view import PlanView
 from gbpmodels.report.scene import Scene, map_scale, scale_bar, scene_of
+from gbpmodels.report.words import printable
 
 MOST_LABELLED_PATCHES = 60
 _MARKERS = {"build": "o", "essential": "D", "considered": "^", "existing": "s", "forbidden": "X"}

@@ -3,14 +3,13 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from gbpmodels.cli.views.run import result_view
 from gbpmodels.formats.delimited import write_csv
 from gbpmodels.formats.json_text import to_json
 from gbpmodels.formats.reading import StrPath, suffix_of
 from gbpmodels.formats.writing import check_outputs, write_text
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.problem.result import Result
-from gbpmodels.report.plan_view import PlanView
+from gbpmodels.report.plan_view import PlanView, result_view
 from gbpmodels.support.errors import InputError
 from gbpmodels.support.extras import require_extra
 

@@ -8,6 +8,8 @@ from typing import Any
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.records import Record, crossing_record
 from gbpmodels.problem.integer import induced_subgraphs
+from gbpmodels.problem.result import Result
+from gbpmodels.report.words import amount, status_words
 
 
 def users_of(instance: Instance, built: Iterable[int]) -> dict[int, list[str]]:
@@ -71,3 +73,14 @@ class PlanView:
             with_results(taken | record, self.results_for(e))
             for e, record in zip(self.table_order, records, strict=True)
         ]
+
+
+def result_view(instance: Instance, title: str, result: Result) -> PlanView:
+    facts = [
+        ("Crossings to build", f"{len(result.indices):,}"),
+        ("Cost", amount(result.cost)),
+        ("Status", status_words(result.status, result.stop_reason)),
+    ]
+    if result.status != "optimal":
+        facts.append(("No plan costs less than", amount(result.bound)))
+    return PlanView(instance, title, result.indices, result.to_dict(), facts)

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gbpmodels.landscape.instance import Crossing, Id, Instance
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.parts import Crossing, Id
 from gbpmodels.support.errors import InputError, quote
 
 Points = NDArray[np.float64]

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 
-from gbpmodels.landscape.instance import Id
+from gbpmodels.landscape.parts import Id
 from gbpmodels.report.plan_view import PlanView
 
 # Told apart by shape as well, and by readers with any common colour blindness.

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from gbpmodels.landscape.instance import Crossing, Habitat, Id, Instance
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.parts import Crossing, Habitat, Id
 from gbpmodels.support.errors import InputError, listing, nearest, quote, raise_faults, unknown
 
 CrossingName = Crossing | Id | tuple[Id, Id]

@@ -1,10 +1,11 @@
 """Alternative plans, for people."""
 
 from gbpmodels.cli.views.run import MOST_ROWS_SHOWN
-from gbpmodels.cli.views.terminal import amount, percent, print_table, say
+from gbpmodels.cli.views.terminal import print_table, say
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.planning.alternatives import Alternatives
 from gbpmodels.report.plan_view import PlanView
+from gbpmodels.report.words import amount, percent
 from gbpmodels.support.errors import counted, listing
 
 

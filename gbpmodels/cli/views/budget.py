@@ -1,13 +1,14 @@
 """Plans under a budget, for people."""
 
 from collections.abc import Sequence
-from typing import Any
 
-from gbpmodels.cli.views.run import print_crossings, status_words
-from gbpmodels.cli.views.terminal import amount, print_facts, print_table, say, status_text
+from gbpmodels.cli.views.run import print_crossings
+from gbpmodels.cli.views.terminal import print_facts, print_table, say, status_text
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.planning.budget import BudgetPlan
+from gbpmodels.report.budget_curve import curve_records
 from gbpmodels.report.plan_view import PlanView
+from gbpmodels.report.words import amount, status_words
 from gbpmodels.support.errors import listing
 from gbpmodels.support.exact import total
 
@@ -47,19 +48,6 @@ def _open_question(plan: BudgetPlan) -> str:
             f"cost as little as {amount(plan.cost_bound)}."
         )
     return ""
-
-
-def curve_records(plans: Sequence[BudgetPlan]) -> list[dict[str, Any]]:
-    """More money can buy a different set of species, so a step may also drop some."""
-    records = []
-    before: Sequence[str] = ()
-    for plan in plans:
-        keys = ("budget", "cost", "weight", "status", "weight_bound", "cost_bound")
-        adds = [name for name in plan.connected if name not in before]
-        drops = [name for name in before if name not in plan.connected]
-        records.append({key: getattr(plan, key) for key in keys} | {"adds": adds, "drops": drops})
-        before = plan.connected
-    return records
 
 
 def print_curve(title: str, plans: Sequence[BudgetPlan]) -> None:

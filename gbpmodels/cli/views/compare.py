@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from gbpmodels.cli.views.run import STOP_REASONS, sizes
-from gbpmodels.cli.views.terminal import amount, percent, print_table, say, status_text
+from gbpmodels.cli.views.run import sizes
+from gbpmodels.cli.views.terminal import print_table, say, status_text
 from gbpmodels.experiments.comparison import Trial
 from gbpmodels.landscape.instance import Instance
+from gbpmodels.report.words import STOP_REASONS, amount, percent
 
 _HEADER = [
     "formulation",

@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from gbpmodels.cli.views.run import MOST_ROWS_SHOWN, STOP_REASONS, result_view
-from gbpmodels.cli.views.terminal import amount, print_facts, print_table, say
+from gbpmodels.cli.views.run import MOST_ROWS_SHOWN
+from gbpmodels.cli.views.terminal import print_facts, print_table, say
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.planning.importance import CrossingImportance, Importance
-from gbpmodels.report.plan_view import PlanView
+from gbpmodels.report.plan_view import PlanView, result_view
+from gbpmodels.report.words import STOP_REASONS, amount
 from gbpmodels.support.errors import listing
 
 

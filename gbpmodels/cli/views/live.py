@@ -4,8 +4,9 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from gbpmodels.cli.views.terminal import console, percent, say, text
+from gbpmodels.cli.views.terminal import console, say, text
 from gbpmodels.problem.result import Progress
+from gbpmodels.report.words import percent
 
 
 @contextmanager

@@ -3,26 +3,16 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gbpmodels.cli.views.terminal import amount, percent, print_facts, print_table, say, status_text
+from gbpmodels.cli.views.terminal import print_facts, print_table, say, status_text
 from gbpmodels.formats.delimited import cell_text, header_of
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.problem.result import Result, Statistics
-from gbpmodels.report.plan_view import PlanView, users_of
+from gbpmodels.report.plan_view import users_of
+from gbpmodels.report.words import STOP_REASONS, amount, percent
 from gbpmodels.support.errors import counted, listing
 
 MOST_ROWS_SHOWN = 200
 MOST_OWN_COLUMNS = 3
-
-STOP_REASONS = {
-    "proved": "",
-    "presolve": "",
-    "heuristic": "this method gives no proof",
-    "gap": "within the gap asked for",
-    "max_cost": "stopped once --max-cost was decided",
-    "precision": "the solver could not close the gap",
-    "time_limit": "stopped at the time limit",
-    "interrupted": "interrupted",
-}
 
 
 def sizes(instance: Instance) -> str:
@@ -105,18 +95,3 @@ def print_crossings(instance: Instance, indices: Sequence[int], title: str) -> N
     )
     if len(indices) > len(shown):
         say(f"... and {len(indices) - len(shown):,} more; -o plan.csv or --json lists them all")
-
-
-def status_words(status: str, stop_reason: str) -> str:
-    return status + (f" ({STOP_REASONS[stop_reason]})" if STOP_REASONS[stop_reason] else "")
-
-
-def result_view(instance: Instance, title: str, result: Result) -> PlanView:
-    facts = [
-        ("Crossings to build", f"{len(result.indices):,}"),
-        ("Cost", amount(result.cost)),
-        ("Status", status_words(result.status, result.stop_reason)),
-    ]
-    if result.status != "optimal":
-        facts.append(("No plan costs less than", amount(result.bound)))
-    return PlanView(instance, title, result.indices, result.to_dict(), facts)

@@ -1,17 +1,16 @@
 """Rich output in which a user's text is never taken for markup or for a control sequence."""
 
 import os
-import re
 import sys
 from collections.abc import Iterable, Sequence
-from decimal import Decimal
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+from gbpmodels.report.words import printable
+
 _PIPE_WIDTH = 240
 _STATUS_STYLES = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "failed": "red"}
 
@@ -21,10 +20,6 @@ def console(errors: bool = False) -> Console:
     # In a pipe, a row stays on one line for whoever greps it.
     width = None if stream.isatty() or "COLUMNS" in os.environ else _PIPE_WIDTH
     return Console(stderr=errors, markup=False, emoji=False, highlight=False, width=width)
-
-
-def printable(value: object) -> str:
-    return _CONTROL.sub(lambda match: ascii(match.group())[1:-1], str(value))
 
 
 def text(value: object, style: str = "") -> Text:
@@ -41,17 +36,6 @@ def say(message: object, style: str = "", errors: bool = False) -> None:
 
 def status_text(status: str) -> Text:
     return text(status, _STATUS_STYLES.get(status, "dim"))
-
-
-def amount(value: float | Decimal | None) -> str:
-    """A cost in full, with neither an exponent nor separators, so that it can be pasted."""
-    return "-" if value is None else format(Decimal(str(value)), "f")
-
-
-def percent(fraction: float | None) -> str:
-    if fraction is None:
-        return "-"
-    return "<0.01%" if 0 < fraction < 1e-4 else f"{fraction:.2%}" if fraction else "0%"
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:

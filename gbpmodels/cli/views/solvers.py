@@ -1,0 +1,44 @@
+"""The tables of `solvers`."""
+
+from typing import Any
+
+from gbpmodels.cli.views.terminal import print_table, say
+
+
+def print_registry(listing: dict[str, Any]) -> None:
+    yes_no = {True: "yes", False: "no"}
+    backends = [
+        [
+            b["name"],
+            yes_no[b["installed"]],
+            yes_no[b["licensed"]],
+            b["version"],
+            b["source"],
+            b["detail"],
+        ]
+        for b in listing["backends"]
+    ]
+    print_table(
+        ["backend", "installed", "licensed", "version", "from", "note"], backends, "Backends"
+    )
+    say("")
+    formulations = [
+        [f["name"], f["kind"], ", ".join(f["applies_to"]), f["source"]]
+        for f in listing["formulations"]
+    ]
+    print_table(["formulation", "kind", "habitats", "from"], formulations, "Formulations")
+    say("")
+    routes = []
+    for route in listing["routes"]:
+        large = "; {formulation} above {above}".format(**route["large"]) if route["large"] else ""
+        backends_in_order = ", ".join(route["backends"])
+        routes.append(
+            [
+                route["costs"],
+                route["habitats"],
+                route["formulation"] + large,
+                backends_in_order,
+                route["source"],
+            ]
+        )
+    print_table(["costs", "habitats", "formulation", "backends", "from"], routes, "Routes")

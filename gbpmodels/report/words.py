@@ -1,0 +1,36 @@
+"""Figures and statuses in words, for files and for the terminal alike."""
+
+import re
+from decimal import Decimal
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+STOP_REASONS = {
+    "proved": "",
+    "presolve": "",
+    "heuristic": "this method gives no proof",
+    "gap": "within the gap asked for",
+    "max_cost": "stopped once --max-cost was decided",
+    "precision": "the solver could not close the gap",
+    "time_limit": "stopped at the time limit",
+    "interrupted": "interrupted",
+}
+
+
+def printable(value: object) -> str:
+    return _CONTROL.sub(lambda match: ascii(match.group())[1:-1], str(value))
+
+
+def amount(value: float | Decimal | None) -> str:
+    """A cost in full, with neither an exponent nor separators, so that it can be pasted."""
+    return "-" if value is None else format(Decimal(str(value)), "f")
+
+
+def percent(fraction: float | None) -> str:
+    if fraction is None:
+        return "-"
+    return "<0.01%" if 0 < fraction < 1e-4 else f"{fraction:.2%}" if fraction else "0%"
+
+
+def status_words(status: str, stop_reason: str) -> str:
+    return status + (f" ({STOP_REASONS[stop_reason]})" if STOP_REASONS[stop_reason] else "")

@@ -115,3 +115,14 @@ def dense_instance(patches=34, habitats=45, seed=1):
         [Crossing(u, v) for u, v in combinations(range(patches), 2)],
         [Habitat(f"h{k}", rng.sample(range(patches), rng.randint(7, 13))) for k in range(habitats)],
     )
+
+
+class Ticks:
+    """Stands in for `time` in the clock. A second passes with every so many looks at it."""
+
+    def __init__(self, looks_per_second):
+        self.looks, self.looks_per_second = 0, looks_per_second
+
+    def monotonic(self):
+        self.looks += 1
+        return self.looks / self.looks_per_second

@@ -1,13 +1,11 @@
-"""Maximum-weight matching that can be stopped. Run as a program, it serves one request."""
+"""Maximum-weight matching that can be stopped."""
 
-import json
-import subprocess
-import sys
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
 
 import rustworkx as rx
 
+from gbpmodels.support.child import borrowed_child
 from gbpmodels.support.clock import Clock
 
 WeightedEdges = Sequence[tuple[int, int, int]]
@@ -21,25 +19,8 @@ _MOST_EDGES_IN_PROCESS = 5000
 def maximum_matching(edges: WeightedEdges, clock: Clock) -> list[tuple[int, int]]:
     if len(edges) <= _MOST_EDGES_IN_PROCESS:
         return _match(edges)
-    with (
-        ThreadPoolExecutor(1) as reader,
-        subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            text=True,
-        ) as child,
-    ):
-        reply = reader.submit(child.communicate, json.dumps(edges))
-        while not wait([reply], timeout=0.05).done:
-            if clock.expired:
-                child.kill()
-    output, errors = reply.result()
-    if child.returncode:
-        clock.check()
-        raise RuntimeError(errors.strip().rpartition("\n")[2] or "its process was killed")
-    return [(u, v) for u, v in json.loads(output)]
+    with borrowed_child() as child:
+        return child.call(partial(_match, edges), stop=lambda: clock.expired)
 
 
 def _match(edges: WeightedEdges) -> list[tuple[int, int]]:
@@ -50,7 +31,3 @@ def _match(edges: WeightedEdges) -> list[tuple[int, int]]:
     graph: rx.PyGraph[None, int] = rx.PyGraph()
     graph.extend_from_weighted_edge_list([(u, v, weight) for u, v, weight in edges])
     return list(rx.max_weight_matching(graph, weight_fn=int))
-
-
-if __name__ == "__main__":
-    json.dump(_match(json.load(sys.stdin)), sys.stdout)

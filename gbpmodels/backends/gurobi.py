@@ -2,9 +2,8 @@
 
 import math
 import signal
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any
 
 import gurobipy
 import numpy as np
@@ -41,7 +40,7 @@ class Gurobi:
             raise SolverError(f"Gurobi failed: {error}") from error
 
 
-def _quiet_environment() -> Any:
+def _quiet_environment() -> gurobipy.Env:
     return gurobipy.Env(params={"OutputFlag": 0})
 
 
@@ -60,7 +59,7 @@ def _probe_licence() -> Availability:
     return Availability(True, True, version)
 
 
-def _configure(model: Any, search: Search, options: Options) -> None:
+def _configure(model: gurobipy.Model, search: Search, options: Options) -> None:
     ours = {"MIPGap": 0, "Threads": search.task.threads, "Seed": search.task.seed}
     if search.task.separators:
         ours |= {"LazyConstraints": 1, "PreCrush": 1}
@@ -74,7 +73,7 @@ def _configure(model: Any, search: Search, options: Options) -> None:
 
 
 class _Tree:
-    def __init__(self, model: Any, search: Search) -> None:
+    def __init__(self, model: gurobipy.Model, search: Search) -> None:
         self.model, self.search, self.guard = model, search, CallbackGuard()
         program = search.program
         columns = zip(program.lower, program.upper, program.costs, program.integer, strict=True)
@@ -108,7 +107,7 @@ class _Tree:
             search.submit(np.array(model.getAttr("X", self.variables)))
         self._report_bound(model.ObjBound)
 
-    def _post(self, add: Any, rows: Sequence[Row]) -> None:
+    def _post(self, add: Callable[..., object], rows: Sequence[Row]) -> None:
         for row in rows:
             coefficients = row.coefficients or [1.0] * len(row.keys)
             body = gurobipy.LinExpr(coefficients, [self.variables[k] for k in row.keys])
@@ -124,7 +123,7 @@ class _Tree:
         if abs(bound) < GRB.INFINITY:
             self.search.raise_bound(bound)
 
-    def _callback(self, model: Any, where: int) -> None:
+    def _callback(self, model: gurobipy.Model, where: int) -> None:
         if self.holds_ctrl_c:
             # Gurobi's own handler would hide Ctrl-C from us, and print to standard output.
             self.holds_ctrl_c = False
@@ -135,7 +134,7 @@ class _Tree:
         if self.guard.error is not None or self.search.finished:
             model.terminate()
 
-    def _react(self, model: Any, where: int) -> None:
+    def _react(self, model: gurobipy.Model, where: int) -> None:
         search, asks = self.search, GRB.Callback
         rows = []
         if where == asks.MIP:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import highspy
 import numpy as np
@@ -18,7 +17,7 @@ from gbpmodels.support.errors import SolverError
 
 _Status = highspy.HighsModelStatus
 _NOTHING_BELOW_CUTOFF = (_Status.kInfeasible, _Status.kObjectiveBound)
-_STOPPED: tuple[Any, ...] = (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt)
+_STOPPED: tuple[_Status, ...] = (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt)
 # Limits that only a native option sets.
 _STOPPED += (_Status.kSolutionLimit, _Status.kIterationLimit, _Status.kObjectiveTarget)
 
@@ -78,10 +77,10 @@ def _attempt(search: Search, options: Options, program: Program) -> Attempt:
     points: list[Vector] = []
     guard = CallbackGuard()
 
-    def keep(event: Any) -> None:
+    def keep(event: highspy.HighsCallbackEvent) -> None:
         points.append(np.array(event.data_out.mip_solution))
 
-    def watch(event: Any) -> None:
+    def watch(event: highspy.HighsCallbackEvent) -> None:
         with guard.catching():
             search.raise_bound(event.data_out.mip_dual_bound)
         event.interrupt(search.finished or guard.error is not None)
@@ -100,7 +99,7 @@ def _attempt(search: Search, options: Options, program: Program) -> Attempt:
     return Attempt(points, highs.getInfo().mip_dual_bound)
 
 
-def _loaded(program: Program, search: Search, options: Options) -> Any:
+def _loaded(program: Program, search: Search, options: Options) -> highspy.Highs:
     highs = highspy.Highs()
     ours = {"mip_rel_gap": 0.0, "threads": search.task.threads, "random_seed": search.task.seed}
     for name, value in {"output_flag": False, **options, **ours}.items():
@@ -112,7 +111,7 @@ def _loaded(program: Program, search: Search, options: Options) -> Any:
     return highs
 
 
-def _add_rows(highs: Any, rows: Sequence[Row]) -> None:
+def _add_rows(highs: highspy.Highs, rows: Sequence[Row]) -> None:
     lower, upper, starts, columns, coefficients = sparse(rows)
     status = highs.addRows(len(rows), lower, upper, len(columns), starts, columns, coefficients)
     if status == highspy.HighsStatus.kError:

@@ -1,16 +1,22 @@
-"""Any other solver that Pyomo drives, in the re-solve loop."""
+"""Any other solver that Pyomo drives, in the re-solve loop.
+
+Pyomo's interfaces cannot be interrupted, and they redirect global loggers and streams. So they run
+in a child process, which is killed when time is up.
+"""
 
 import math
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import chdir, suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 from pyomo.common.errors import ApplicationError
-from pyomo.common.log import LoggingIntercept
-from pyomo.common.tempfiles import TempfileManager
+from pyomo.opt import OptSolver, SolverFactory, TerminationCondition
 
 from gbpmodels.backends.base import Availability, Options
 from gbpmodels.engine.program import Program, Vector, terms
@@ -18,10 +24,11 @@ from gbpmodels.engine.relaxation import NO_VERTEX, Vertex, tighten
 from gbpmodels.engine.resolve_loop import Attempt, resolve
 from gbpmodels.engine.rows import Row
 from gbpmodels.engine.search import Search
+from gbpmodels.support.child import borrowed_child
 from gbpmodels.support.clock import OutOfTime
 from gbpmodels.support.errors import SolverError
 
-_Ending = pyo.TerminationCondition
+_Ending = TerminationCondition
 _FAILED = (_Ending.error, _Ending.unbounded, _Ending.solverFailure, _Ending.licensingProblems)
 
 # What a solver calls the common settings, and the relative gap below which it stops by default.
@@ -30,6 +37,9 @@ _DIALECTS: dict[str, tuple[dict[str, str], float]] = {
     "glpk": ({"time_limit": "tmlim", "seed": "seed"}, 1e-7),
 }
 _USUAL_DEFAULT_GAP = 1e-4
+_SECONDS_TO_HAND_IN = 0.5
+
+Answer = TypeVar("Answer")
 
 
 @dataclass(frozen=True)
@@ -41,19 +51,30 @@ class PyomoSolver:
     tolerance: float | None = None
 
     def availability(self) -> Availability:
-        try:
-            with LoggingIntercept(module="pyomo"):
-                solver = self.open()
-                if solver.available(exception_flag=False):
-                    version = ".".join(map(str, (solver.version() or ())[:3]))
-                    return Availability(True, True, version, "through Pyomo")
-        except (ApplicationError, RuntimeError, ValueError):
-            pass
+        return self.call(self._probe, stop=lambda: False)
+
+    def call(self, function: Callable[[], Answer], stop: Callable[[], bool]) -> Answer:
+        # A child would not know of a solver that the caller's own code has registered.
+        if self.name in SolverFactory:
+            module = SolverFactory.get_class(self.name).__module__
+            if not module.startswith("pyomo."):
+                return function()
+        with borrowed_child() as child:
+            return child.call(partial(_within, Path.cwd(), function), stop, _SECONDS_TO_HAND_IN)
+
+    def _probe(self) -> Availability:
+        with suppress(ApplicationError, RuntimeError, ValueError):
+            solver = self.open()
+            if solver.available(exception_flag=False):
+                version = ".".join(map(str, (solver.version() or ())[:3]))
+                return Availability(True, True, version, "through Pyomo")
         return Availability(False, detail=f"Pyomo finds no {self.executable or self.name}")
 
-    def open(self) -> Any:
+    def open(self) -> OptSolver:
+        import pyomo.environ  # noqa: F401
+
         where = {} if self.executable is None else {"executable": self.executable}
-        return pyo.SolverFactory(self.name, **where)
+        return SolverFactory(self.name, **where)
 
     def run(self, search: Search, options: Options) -> None:
         session = _Session(self, search, options)
@@ -101,45 +122,52 @@ class _Session:
         bound = value - self.tolerance * abs(value) if ending == _Ending.optimal else -math.inf
         return Attempt([point], bound)
 
-    def _run(self, program: Program) -> tuple[Any, Vector | None]:
+    def _run(self, program: Program) -> tuple[TerminationCondition, Vector | None]:
         search = self.search
-        with search.clock.enforced():
-            model = _as_model(program)
-        if model is None:
+        search.clock.check()
+        # File formats cannot state a row without variables.
+        if any(row.violation([]) > 0 for row in program.rows if not row.keys):
             return _Ending.infeasible, None
         seconds = math.ceil(search.clock.remaining)
-        settings = {
-            "time_limit": seconds,
-            "threads": search.task.threads,
-            "seed": search.task.seed + 1,
-        }
+        task = search.task
+        settings = {"time_limit": seconds, "threads": task.threads, "seed": task.seed + 1}
         ours = {word: settings[key] for key, word in self.words.items()}
-        limit = {} if "time_limit" in self.words else {"timelimit": seconds}
-        try:
-            with (
-                search.clock.enforced(at_deadline=False),
-                LoggingIntercept(module="pyomo"),
-                TempfileManager.push(),
-            ):
-                results = self.backend.open().solve(
-                    model, options={**self.options, **ours}, load_solutions=False, **limit
-                )
-                if len(results.solution):
-                    model.solutions.load_from(results)
-        except subprocess.TimeoutExpired as error:
-            raise OutOfTime from error
-        except (ApplicationError, ValueError) as error:
-            raise SolverError(f"{self.backend.name} failed: {error}") from error
-        ending = results.solver.termination_condition
+        keywords: dict[str, object] = {"options": {**self.options, **ours}}
+        if "time_limit" not in self.words:
+            keywords["timelimit"] = seconds
+        solve = partial(_solve, self.backend, program, keywords)
+        ending, point = self.backend.call(solve, lambda: search.clock.expired)
         if ending in _FAILED:
             raise SolverError(f"{self.backend.name} stopped with: {ending}")
         # Cut short, CBC can call a feasible model infeasible.
         if ending == _Ending.infeasible and search.clock.expired:
             return _Ending.maxTimeLimit, None
-        if not len(results.solution):
-            return ending, None
-        values = [x.value or 0.0 for x in model.x.values()]
-        return ending, np.clip(values, program.lower, program.upper)
+        return ending, point
+
+
+def _within(folder: Path, function: Callable[[], Answer]) -> Answer:
+    """The executable and the options may hold paths that start from the caller's folder."""
+    with chdir(folder):
+        return function()
+
+
+def _solve(
+    backend: PyomoSolver, program: Program, keywords: Mapping[str, Any]
+) -> tuple[TerminationCondition, Vector | None]:
+    model = _as_model(program)
+    try:
+        results = backend.open().solve(model, load_solutions=False, **keywords)
+        if len(results.solution):
+            model.solutions.load_from(results)
+    except subprocess.TimeoutExpired as error:
+        raise OutOfTime from error
+    except (ApplicationError, ValueError) as error:
+        raise SolverError(f"{backend.name} failed: {error}") from error
+    ending = results.solver.termination_condition
+    if not len(results.solution):
+        return ending, None
+    values = [x.value or 0.0 for x in model.x.values()]
+    return ending, np.clip(values, program.lower, program.upper)
 
 
 def _lowest(program: Program, point: Vector) -> float:
@@ -148,8 +176,7 @@ def _lowest(program: Program, point: Vector) -> float:
     return float(program.costs @ point - 1e-7 * np.abs(program.costs * point)[fractional].sum())
 
 
-def _as_model(program: Program) -> Any:
-    """None if a row without variables is violated, which file formats cannot say."""
+def _as_model(program: Program) -> pyo.ConcreteModel:
     model = pyo.ConcreteModel()
     model.x = pyo.Var(
         range(program.width),
@@ -165,6 +192,4 @@ def _as_model(program: Program) -> Any:
         if row.keys:
             body = pyo.quicksum(a * x[k] for k, a in terms(row))
             model.rows.add((row.lower, body, row.upper))
-        elif row.violation([]) > 0:
-            return None
     return model

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_LPPARAM, SCIP_RESULT
+from pyscipopt.scip import Event, Solution
 
 from gbpmodels.backends.base import Availability, CallbackGuard, OptionError, Options
 from gbpmodels.engine.program import Program, Vector, terms
@@ -39,7 +40,7 @@ def _finite(value: float) -> float:
     return max(-_INFINITY, min(_INFINITY, value))
 
 
-def _configured(search: Search, options: Options) -> Any:
+def _configured(search: Search, options: Options) -> pyscipopt.Model:
     scip = pyscipopt.Model()
     scip.hideOutput()
     ours = {
@@ -100,7 +101,7 @@ class _Relaxation:
 
 
 class _Tree:
-    def __init__(self, scip: Any, program: Program, search: Search) -> None:
+    def __init__(self, scip: pyscipopt.Model, program: Program, search: Search) -> None:
         self.scip, self.search, self.guard = scip, search, CallbackGuard()
         columns = zip(program.integer, program.lower, program.upper, program.costs, strict=True)
         self.variables = [
@@ -140,7 +141,7 @@ class _Tree:
         search.raise_bound(math.inf if status == "infeasible" else self._dual_bound())
         scip.freeProb()
 
-    def point(self, solution: Any = None) -> Vector:
+    def point(self, solution: Solution | None = None) -> Vector:
         value = self.scip.getSolVal
         return np.array([value(solution, variable) for variable in self.variables])
 
@@ -148,7 +149,7 @@ class _Tree:
         body = pyscipopt.quicksum(a * self.variables[k] for k, a in terms(row))
         self.scip.addCons(pyscipopt.ExprCons(body, _finite(row.lower), _finite(row.upper)))
 
-    def guarded(self, step: Callable[[], Any]) -> dict[str, Any]:
+    def guarded(self, step: Callable[[], object]) -> dict[str, Any]:
         """A callback's answer. After an error nothing is accepted, and the search winds down."""
         if self.guard.error is None:
             with self.guard.catching():
@@ -165,10 +166,10 @@ class _Tree:
         bound = self.scip.getDualbound()
         return bound if abs(bound) < _INFINITY else math.copysign(math.inf, bound)
 
-    def _on_solution(self, scip: Any, event: Any) -> None:
+    def _on_solution(self, scip: pyscipopt.Model, event: Event) -> None:
         self.guarded(lambda: self.search.submit(self.point(scip.getBestSol())))
 
-    def _on_step(self, scip: Any, event: Any) -> None:
+    def _on_step(self, scip: pyscipopt.Model, event: Event) -> None:
         if scip.getStage() == pyscipopt.SCIP_STAGE.SOLVING and self.guard.error is None:
             self.guarded(lambda: self.search.raise_bound(self._dual_bound()))
         if self.search.finished:
@@ -181,7 +182,7 @@ class _Separation(pyscipopt.Conshdlr):  # type: ignore[misc]
     def __init__(self, tree: _Tree) -> None:
         self.tree, self.search = tree, tree.search
 
-    def conscheck(self, constraints: Any, solution: Any, *flags: Any) -> dict[str, Any]:
+    def conscheck(self, constraints: Any, solution: Solution | None, *flags: Any) -> dict[str, Any]:
         return self.tree.guarded(lambda: self._check(solution)) or {
             "result": SCIP_RESULT.INFEASIBLE
         }
@@ -201,11 +202,11 @@ class _Separation(pyscipopt.Conshdlr):  # type: ignore[misc]
         for variable in self.tree.variables[: len(self.search.task.watched)]:
             self.model.addVarLocksType(variable, locktype, both, both)
 
-    def _check(self, solution: Any) -> Any:
+    def _check(self, solution: Solution | None) -> SCIP_RESULT:
         rows = self.search.violated_rows(self.search.rounded(self.tree.point(solution)))
         return SCIP_RESULT.INFEASIBLE if rows else SCIP_RESULT.FEASIBLE
 
-    def _enforce(self) -> Any:
+    def _enforce(self) -> SCIP_RESULT:
         point = self.search.rounded(self.tree.point())
         rows = self.search.violated_rows(point)
         if not rows:
@@ -216,7 +217,7 @@ class _Separation(pyscipopt.Conshdlr):  # type: ignore[misc]
         self.tree.repair(point)
         return SCIP_RESULT.CONSADDED
 
-    def _separate(self) -> Any:
+    def _separate(self) -> SCIP_RESULT:
         scip = self.model
         rows = self.search.cutting_rows(self.tree.point())
         if not rows:

@@ -22,9 +22,7 @@ def bench(
         Option(metavar="FILE", help="Where the runs go; else SUITE.jsonl in this folder."),
     ] = None,
     jobs: flags.Jobs = 1,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
-    ] = None,
+    scheduler: flags.Scheduler = None,
     as_json: flags.Json = False,
     output: Annotated[
         list[Path] | None,

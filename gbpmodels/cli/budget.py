@@ -25,6 +25,8 @@ def budget(
         ),
     ],
     backend: flags.BackendName = None,
+    jobs: flags.Jobs = 1,
+    scheduler: flags.Scheduler = None,
     limits: flags.Limits,
     what_if: flags.WhatIf,
     outputs: Outputs,
@@ -46,10 +48,9 @@ def budget(
     if len(amounts) > 1:
         check_outputs(outputs.output or (), budget_curve.CURVE_SUFFIXES)
     outputs.check([*reading.files(file), limits.solvers], instance)
+    settings = limits.settings(backend=backend, required=required, jobs=jobs, scheduler=scheduler)
     with live_count("budgets") as advance:
-        plans = plans_for(
-            instance, limits.settings(backend=backend, required=required), amounts, advance
-        )
+        plans = plans_for(instance, settings, amounts, advance)
     found = plans[-1].cost is not None
     if len(plans) == 1:
         view = budget_view(instance, title, plans[0])

@@ -44,6 +44,9 @@ Gap = Annotated[
 ]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same result.")]
 Jobs = Annotated[int, Option(metavar="N", min=1, help="Processes to run side by side.")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
+]
 ColumnMap = Annotated[
     list[str] | None,
     Option(

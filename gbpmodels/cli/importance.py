@@ -10,6 +10,7 @@ def importance(
     file: flags.InstanceOrExample = None,
     backend: flags.BackendName = None,
     jobs: flags.Jobs = 1,
+    scheduler: flags.Scheduler = None,
     limits: flags.Limits,
     what_if: flags.WhatIf,
     outputs: Outputs,
@@ -23,10 +24,9 @@ def importance(
     instance, title = reading.load(file)
     instance, required = what_if.apply(instance)
     outputs.check([*reading.files(file), limits.solvers], instance)
+    settings = limits.settings(backend=backend, required=required, jobs=jobs, scheduler=scheduler)
     with live_count("crossings") as advance:
-        found = importance_with(
-            instance, limits.settings(backend=backend, required=required), jobs, advance
-        )
+        found = importance_with(instance, settings, advance)
     view, has_plan = importance_view(instance, title, found), found.plan.cost is not None
     outputs.deliver_plan(view, lambda: print_importance(view, found), has_plan)
     return exit_code(has_plan, found.stop_reason)

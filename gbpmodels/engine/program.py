@@ -4,15 +4,17 @@ Pyomo's own matrix compiler needs scipy, whose import alone takes longer than mo
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
 from numpy.typing import NDArray
+from pyomo.core.base.component import ComponentData
+from pyomo.core.base.var import VarData
 from pyomo.core.expr import LinearExpression
 from pyomo.repn.standard_repn import generate_standard_repn
 
@@ -39,12 +41,17 @@ class Program:
     def width(self) -> int:
         return len(self.costs)
 
+    def with_fixed(self, levels: Mapping[int, float]) -> "Program":
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[list(levels)] = upper[list(levels)] = list(levels.values())
+        return replace(self, lower=lower, upper=upper)
+
 
 class Compiled(NamedTuple):
     """`sign` is -1 if the model maximises, and its objective was negated."""
 
     program: Program
-    variables: list[Any]
+    variables: list[VarData]
     objective: Objective
     sign: int
 
@@ -74,12 +81,12 @@ def terms(row: Row) -> Iterable[tuple[int, float]]:
     return zip(row.keys, row.coefficients or [1.0] * len(row.keys), strict=True)
 
 
-def compile_model(model: Any, first: Iterable[Any], clock: Clock) -> Compiled:
+def compile_model(model: pyo.ConcreteModel, first: Iterable[VarData], clock: Clock) -> Compiled:
     """The variables in `first` get the first columns, whether or not a row uses them."""
     variables = list(first)
     column = {id(variable): k for k, variable in enumerate(variables)}
 
-    def linear(component: Any, expression: Any) -> tuple[list[int], Sequence[Any], Any]:
+    def linear(component: ComponentData, expression: Any) -> tuple[list[int], Sequence[Any], Any]:
         if type(expression) is LinearExpression:
             # Most rows are sums of distinct known variables, and need no further analysis.
             keys = [column.get(id(term), -1) for term in expression.args]
@@ -140,7 +147,7 @@ def compile_model(model: Any, first: Iterable[Any], clock: Clock) -> Compiled:
 
 
 @contextmanager
-def _freed(fixed: Sequence[Any]) -> Iterator[None]:
+def _freed(fixed: Sequence[VarData]) -> Iterator[None]:
     """Pyomo would add the costs of fixed variables up in floats, and 0.1 + 0.2 is not 0.3."""
     for variable in fixed:
         variable.unfix()
@@ -151,7 +158,7 @@ def _freed(fixed: Sequence[Any]) -> Iterator[None]:
             variable.fix()
 
 
-def _refuse_other_components(model: Any) -> None:
+def _refuse_other_components(model: pyo.ConcreteModel) -> None:
     # Ignoring one of these would drop a requirement without a word.
     for kind in model.collect_ctypes(active=True):
         if kind.__name__ in ("SOSConstraint", "LogicalConstraint", "Disjunction", "Disjunct"):

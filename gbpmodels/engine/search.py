@@ -5,14 +5,15 @@ proved.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from gbpmodels.engine.program import Compiled, Vector, compile_model
+from gbpmodels.engine.objective import Objective
+from gbpmodels.engine.program import Program, Vector
 from gbpmodels.engine.rows import Row, Separator, Values
 from gbpmodels.support.clock import Clock
 from gbpmodels.support.errors import blamed_on
@@ -23,30 +24,30 @@ LEAST_FRACTIONAL_VIOLATION = 1e-3
 
 
 class Solution(NamedTuple):
-    """A feasible assignment of at least the watched variables, with its objective."""
+    """Feasible values of the watched variables. With None for them, just an objective to beat."""
 
     objective: Fraction
-    values: Values
+    values: Values | None
 
 
 @dataclass(frozen=True)
 class Task:
-    """A model to solve.
+    """What to search, apart from the program.
 
-    Separators and `repair` see the `watched` variables, under their keys. `repair` turns any
-    point into a solution; `guess` does so with no guarantee, and is checked. `enough` hears of
-    each new solution or bound, and says whether to stop short of a proof.
+    Separators and `heuristic` see the first columns, under the keys in `watched`. The heuristic
+    gives values near a point; with their objective they are trusted, and with None checked.
+    `floor` is a bound known beforehand. `enough` hears of each new solution or bound, and says
+    whether to stop short of a proof.
     """
 
-    model: Any
-    watched: Mapping[Any, Any]
+    watched: Sequence[Hashable]
     clock: Clock
     separators: Sequence[Separator] = ()
     fractional: bool = True
     start: Solution | None = None
-    repair: Callable[[Values], Solution] | None = None
-    guess: Callable[[Values], Values] | None = None
-    enough: Callable[[Solution | None, Fraction | None], bool] | None = None
+    floor: Fraction | None = None
+    heuristic: Callable[[Values], tuple[Fraction | None, Values]] | None = None
+    enough: Callable[["Search"], bool] | None = None
     threads: int = 1
     seed: int = 0
 
@@ -54,15 +55,13 @@ class Task:
 class Search:
     """Points and bounds come in as the solver has them: by column, in native units."""
 
-    def __init__(self, task: Task, compiled: Compiled | None = None) -> None:
-        self.task = task
+    def __init__(self, program: Program, objective: Objective, task: Task) -> None:
+        self.program, self.objective, self.task = program, objective, task
         self.clock = task.clock
-        compiled = compiled or compile_model(task.model, task.watched.values(), task.clock)
-        self.program, self.variables, self.objective, self.sign = compiled
         self.learned: Sequence[Row] = ()
         self.best: Solution | None = None
         self.best_point: Vector | None = None
-        self.bound: Fraction | None = None
+        self.bound = task.floor
         self.infeasible = False
         self.rounds = 0
         self.rows_added = 0
@@ -71,17 +70,6 @@ class Search:
         self._enough = False
         if task.start is not None:
             self._adopt(task.start)
-
-    def variation(self, task: Task, rows: Sequence[Row] = (), without: Any = None) -> "Search":
-        """The same model with the rows learned here, and with more rows or one variable at 0."""
-        more = [row._replace(keys=[self._column[key] for key in row.keys]) for row in rows]
-        upper = self.program.upper.copy()
-        if without is not None:
-            upper[self._column[without]] = 0
-        program = replace(
-            self.program, upper=upper, rows=[*self.program.rows, *self.learned, *more]
-        )
-        return Search(task, Compiled(program, self.variables, self.objective, self.sign))
 
     @property
     def proved(self) -> bool:
@@ -111,7 +99,7 @@ class Search:
     def _separate(self, point: Vector, least: float) -> list[Row]:
         values = self._values(point)
         column = self._column
-        found: dict[Any, Row] = {}
+        found: dict[Hashable, Row] = {}
         with blamed_on("a separator"):
             for separator in self.task.separators:
                 for row in separator(values):
@@ -145,13 +133,14 @@ class Search:
 
     def repair(self, point: Vector) -> None:
         """Look for a solution near a point that is none."""
-        if self._enough:
+        if self._enough or self.task.heuristic is None:
             return
-        if self.task.repair is not None:
-            self._adopt(self.task.repair(self._values(point)))
-        elif self.task.guess is not None:
-            guess = self._point(self.task.guess(self._values(point)))
-            if guess is not None and self.admits(guess):
+        objective, values = self.task.heuristic(self._values(point))
+        if objective is not None:
+            self._adopt(Solution(objective, values))
+        elif len(self._column) == self.program.width:
+            guess = np.array([values[key] for key in self._column], float)
+            if self.admits(guess):
                 self.submit(guess)
 
     def raise_bound(self, native: float) -> None:
@@ -163,7 +152,8 @@ class Search:
             self.infeasible = self.best is None
             self.bound = None if self.best is None else self.best.objective
         else:
-            self.bound = self.objective.bound(native)
+            bound = self.objective.bound(native)
+            self.bound = bound if self.bound is None else max(self.bound, bound)
         self._changed()
 
     def settle_without_variables(self) -> None:
@@ -179,23 +169,16 @@ class Search:
     def _values(self, point: Vector) -> Values:
         return dict(zip(self._column, point.tolist(), strict=False))
 
-    def _point(self, values: Values) -> Vector | None:
-        """None if the model has variables beyond the watched ones."""
-        if len(self._column) < self.program.width:
-            return None
-        return np.array([values[key] for key in self._column], float)
-
     def _adopt(self, solution: Solution, point: Vector | None = None) -> None:
         if self.best is None or solution.objective < self.best.objective:
-            self.best = solution
-            self.best_point = self._point(solution.values) if point is None else point
+            self.best, self.best_point = solution, point
             self._changed()
 
     def _changed(self) -> None:
         objective = None if self.best is None else self.best.objective
         if objective is not None and self.bound is not None:
             self.bound = objective if self.objective.meets(self.bound, objective) else self.bound
-        satisfied = self.task.enough is not None and self.task.enough(self.best, self.bound)
+        satisfied = self.task.enough is not None and self.task.enough(self)
         self._enough = satisfied or self.proved
 
 

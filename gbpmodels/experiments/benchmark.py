@@ -3,22 +3,23 @@
 import pickle
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from concurrent.futures import Future
 from datetime import UTC, datetime
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from gbpmodels.experiments.isolation import Job, run_isolated, stop_children
 from gbpmodels.experiments.results_file import Results, Run, key_of, recording
 from gbpmodels.experiments.suite import Case, Suite
 from gbpmodels.experiments.suite_schema import ContenderEntry
+from gbpmodels.experiments.worker import Job, run_isolated
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.problem.graphs import components
 from gbpmodels.solving.inspection import intersection_rate
-from gbpmodels.support.errors import InputError, SolverError
-from gbpmodels.support.extras import require_extra
+from gbpmodels.support.clock import Clock
+from gbpmodels.support.errors import SolverError
+from gbpmodels.support.pool import open_pool
 
 _RECORDED = (
     "formulation",
@@ -30,8 +31,6 @@ _RECORDED = (
     "threads",
     "seed",
 )
-
-Pool = tuple[Executor, Callable[[], int]]
 
 
 def run_suite(
@@ -45,9 +44,12 @@ def run_suite(
         done = set(map(key_of, runs))
         left = [(c, entry) for c, entry in planned if (c.group, c.name, entry.label) not in done]
         if left:
-            with _local_pool(jobs) if scheduler is None else _dask_pool(scheduler) as pool:
+            with open_pool(jobs, scheduler) as pool:
                 advance(len(runs), len(planned))
-                for run in _finished(pool, _jobs(suite, left)):
+                calls = ((known, partial(run_isolated, job)) for known, job in _jobs(suite, left))
+                for known, future in pool.completed(calls, Clock()):
+                    finished = datetime.now(UTC).isoformat(timespec="seconds")
+                    run = known | _outcome(future) | {"finished": finished}
                     append(run)
                     runs.append(run)
                     advance(len(runs), len(planned))
@@ -90,21 +92,6 @@ def _facts(instance: Instance) -> dict[str, Any]:
     }
 
 
-def _finished(pool: Pool, jobs: Iterator[tuple[Run, Job]]) -> Iterator[Run]:
-    executor, capacity = pool
-    flying: dict[Future[dict[str, Any]], Run] = {}
-    while True:
-        # One at a time, so that no finished run waits for the next instance to be made.
-        upcoming = next(jobs, None) if len(flying) < capacity() else None
-        if upcoming is not None:
-            flying[executor.submit(run_isolated, upcoming[1])] = upcoming[0]
-        if not flying:
-            return
-        for future in wait(flying, None if upcoming is None else 0, FIRST_COMPLETED).done:
-            finished = datetime.now(UTC).isoformat(timespec="seconds")
-            yield flying.pop(future) | _outcome(future) | {"finished": finished}
-
-
 def _outcome(future: Future[dict[str, Any]]) -> dict[str, Any]:
     try:
         return future.result()
@@ -114,26 +101,3 @@ def _outcome(future: Future[dict[str, Any]]) -> dict[str, Any]:
         raise SolverError(
             f"a run was lost ({type(error).__name__}: {error}); the same command resumes"
         ) from error
-
-
-@contextmanager
-def _local_pool(jobs: int) -> Iterator[Pool]:
-    with ThreadPoolExecutor(jobs) as executor:
-        try:
-            yield executor, lambda: jobs
-        finally:
-            stop_children()
-
-
-@contextmanager
-def _dask_pool(address: str) -> Iterator[Pool]:
-    require_extra("dask", "--scheduler")
-    from distributed import Client
-
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {address}: {error}") from error
-    with client:
-        # More than the workers can take, so that an adaptive cluster sees a reason to grow.
-        yield client.get_executor(pure=False), lambda: 2 * sum(client.nthreads().values()) + 8

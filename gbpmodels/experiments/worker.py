@@ -1,80 +1,82 @@
-"""The child process of a benchmark. For each job it answers twice: ready, and then the result."""
+"""One run of a benchmark, in a child process, so that a crash or a hang costs one row."""
 
 import os
 import pickle
 import platform
-import queue
-import sys
-import tempfile
-import threading
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict, replace
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from importlib import metadata
 from pathlib import Path
-from typing import IO, Any
+from typing import Any, NamedTuple
 
 import gbpmodels
 from gbpmodels.experiments.comparison import Contender, attempt, method_named, solves_plain_problem
-from gbpmodels.experiments.isolation import Job
+from gbpmodels.experiments.results_file import Run
 from gbpmodels.formulations.base import is_exact
 from gbpmodels.landscape.instance import Instance
+from gbpmodels.registry.bundle import unbundled
 from gbpmodels.registry.loading import load_registry
+from gbpmodels.solving.settings import Settings
+from gbpmodels.support.child import borrowed_child
+from gbpmodels.support.clock import Clock, OutOfTime
 from gbpmodels.support.errors import GbpError
+from gbpmodels.support.pool import Flag
 
 _PACKAGES = ("pyomo", "highspy", "pyscipopt", "gurobipy", "rustworkx", "numpy")
 
 
-def serve() -> None:
-    # Whatever a solver prints must not land among the replies.
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-    jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=[sys.stdin.buffer, jobs], daemon=True).start()
-    while True:
-        job = jobs.get()
-        instance = _unpacked(job.instance)
-        settings = replace(job.settings, solvers=_solvers_file(tuple(job.solver_files.items())))
-        method = method_named(load_registry(settings.solvers), settings.formulation)
-        context = {
-            "exact": is_exact(method),
-            "plain": solves_plain_problem(load_registry(settings.solvers), settings.formulation),
-            **_environment(),
-        }
-        _reply(replies, context)
-        _reply(replies, _run(instance, Contender(settings.formulation, settings)))
+SECONDS_TO_START = 120
 
 
-def _listen(pipe: IO[bytes], jobs: "queue.SimpleQueue[Job]") -> None:
-    """When the parent is gone, so is the point of finishing the run."""
-    with suppress(EOFError, pickle.UnpicklingError):
-        while True:
-            jobs.put(pickle.load(pipe))
-    os._exit(0)
+class Job(NamedTuple):
+    """`instance` is pickled once, however many contenders it is sent with."""
+
+    instance: bytes
+    settings: Settings
+    solver_files: Mapping[str, bytes]
+    hard_limit: float
 
 
-def _reply(pipe: IO[bytes], message: Mapping[str, Any]) -> None:
-    pickle.dump(message, pipe)
-    pipe.flush()
+def run_isolated(job: Job, stop: Flag) -> Run:
+    """The result columns of one run."""
+    context: Run = {}
+    clock = Clock(SECONDS_TO_START)
+
+    def overdue() -> bool:
+        return clock.expired or stop.is_set()
+
+    try:
+        with borrowed_child() as child:
+            context = child.call(partial(_get_ready, job), overdue)
+            clock = Clock(job.hard_limit)
+            return context | child.call(partial(_run, job), overdue)
+    except OutOfTime:
+        ending = {"status": "unknown", "stop_reason": "killed", "reason": "it overran its limit"}
+    except Exception as error:
+        ending = {"status": "failed", "stop_reason": "crashed", "reason": str(error)}
+    return context | ending | {"seconds": clock.seconds()}
+
+
+def _get_ready(job: Job) -> Run:
+    """Do what must not count against the run's limit, and say what is known beforehand."""
+    _unpacked(job.instance)
+    registry, name = load_registry(unbundled(job.solver_files)), job.settings.formulation
+    exact = is_exact(method_named(registry, name))
+    return {"exact": exact, "plain": solves_plain_problem(registry, name), **_environment()}
 
 
 @lru_cache(maxsize=1)
-def _unpacked(instance: bytes) -> Any:
-    return pickle.loads(instance)
+def _unpacked(packed: bytes) -> Instance:
+    instance: Instance = pickle.loads(packed)
+    return instance
 
 
-@cache
-def _solvers_file(files: tuple[tuple[str, bytes], ...]) -> Path:
-    folder = Path(tempfile.mkdtemp(dir="."))
-    for name, content in files:
-        (folder / name).write_bytes(content)
-    return folder / "solvers.yaml"
-
-
-def _run(instance: Instance, contender: Contender) -> dict[str, Any]:
+def _run(job: Job) -> Run:
+    settings = replace(job.settings, solvers=unbundled(job.solver_files))
     try:
-        trial = attempt(instance, contender)
+        trial = attempt(_unpacked(job.instance), Contender(settings.formulation, settings))
     except GbpError as error:
         return {"status": "failed", "reason": str(error)}
     if (result := trial.result) is None:
@@ -103,7 +105,3 @@ def _environment() -> dict[str, Any]:
         )
     hardware = {"processor": processor, "cores": os.cpu_count(), "system": platform.platform()}
     return {"versions": versions, "hardware": hardware}
-
-
-if __name__ == "__main__":
-    serve()

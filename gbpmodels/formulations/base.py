@@ -1,21 +1,30 @@
 """What a formulation is. Built-in ones and plug-ins are made of the same parts."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gbpmodels.engine.rows import Separator, Values
 from gbpmodels.problem.variant import SHAPES, Shape
+from gbpmodels.support.clock import on_the_clock
+
+if TYPE_CHECKING:
+    from pyomo.core import AbstractModel, ConcreteModel
 
 
 class _Data(dict[Any, Any]):
+    """A component's data. Pyomo looks at no clock, so the data does while Pyomo reads it."""
+
+    def items(self) -> Any:
+        return on_the_clock(super().items(), 1000)
+
     def __repr__(self) -> str:
         # Pyomo spells out a component's data when building it fails or is cut short.
         return f"<{len(self)} entries>"
 
 
 class Coding(NamedTuple):
-    """For a model whose `x` does not mean "built": from a plan to `x`, and from `x` to built."""
+    """For variables that do not just mean "built": from a plan to their values, and back."""
 
     encode: Callable[[Collection[int]], Values]
     decode: Callable[[Values], Values]
@@ -28,16 +37,18 @@ class Statement:
     The model minimises the plan's cost, and its binary `x[e]` says that crossing e is built.
     `data` maps the name of each set to a list, and of each parameter to a dictionary or a number.
     `fractional` separates the linear relaxation first; `start` lets the heuristic help.
+    The separator also sees the variables named in `watched`, under the keys (name, index).
     """
 
-    model: Any
+    model: "AbstractModel"
     data: Mapping[str, Any]
     separator: Separator | None = None
     fractional: bool = True
     start: bool = True
     coding: Coding | None = None
+    watched: Sequence[str] = ()
 
-    def instantiate(self) -> Any:
+    def instantiate(self) -> "ConcreteModel":
         data = {
             name: _Data(values if isinstance(values, Mapping) else {None: values})
             for name, values in self.data.items()

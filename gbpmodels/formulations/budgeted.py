@@ -10,51 +10,53 @@ Solvers are not exact on rows with large coefficients. So the rows on cost and w
 towards the weaker side, and a separator checks the true sums on integer points.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import pyomo.core as pyo
+from pyomo.core.expr.relational_expr import RelationalExpression
 
 from gbpmodels.algorithms.partitions import first_rows, partition_rows
 from gbpmodels.engine.rows import Row, Values
-from gbpmodels.formulations.base import Statement
+from gbpmodels.formulations.base import Coding, Statement
 from gbpmodels.formulations.components import crossings_data, crossings_model, sum_of_x
-from gbpmodels.problem.integer import Problem, Subgraph
+from gbpmodels.problem.budgeted import BudgetProblem
 
 LARGEST_IN_A_ROW = 10**6
 
-MODEL = crossings_model("budget")
-MODEL.HABITATS = pyo.Set()
-MODEL.ROWS = pyo.Set()
-MODEL.weight = pyo.Param(MODEL.HABITATS, within=pyo.Any)
-MODEL.row = pyo.Param(MODEL.ROWS, within=pyo.Any)
-MODEL.y = pyo.Var(MODEL.HABITATS, within=pyo.Binary)
-MODEL.lost_weight = pyo.Objective(
-    rule=lambda m: pyo.quicksum(m.weight[h] * (1 - y) for h, y in m.y.items())
-)
 
-
-def _connected(model: Any, r: int) -> Any:
+def _connected(model: pyo.ConcreteModel, r: int) -> RelationalExpression:
     h, crossings, need = model.row[r]
     return sum_of_x(model, crossings) >= need * model.y[h]
 
 
-MODEL.connected = pyo.Constraint(MODEL.ROWS, rule=_connected)
+LEAST_COST = crossings_model("budget")
+LEAST_COST.HABITATS = pyo.Set()
+LEAST_COST.ROWS = pyo.Set()
+LEAST_COST.weight = pyo.Param(LEAST_COST.HABITATS, within=pyo.Any)
+LEAST_COST.row = pyo.Param(LEAST_COST.ROWS, within=pyo.Any)
+LEAST_COST.y = pyo.Var(LEAST_COST.HABITATS, within=pyo.Binary)
+LEAST_COST.connected = pyo.Constraint(LEAST_COST.ROWS, rule=_connected)
+
+MOST_WEIGHT = LEAST_COST.clone()
+MOST_WEIGHT.del_component("total_cost")
+MOST_WEIGHT.lost_weight = pyo.Objective(
+    rule=lambda m: pyo.quicksum(m.weight[h] * (1 - y) for h, y in m.y.items())
+)
 
 
 def y_key(habitat: int) -> tuple[str, int]:
     return "y", habitat
 
 
-def state(
-    problem: Problem, blocks: Mapping[int, Sequence[Subgraph]], weights: Mapping[int, int]
-) -> Statement:
-    """`blocks[h]` must all be connected for habitat h to count. The limits are added as rows."""
+def state(question: BudgetProblem, model: pyo.AbstractModel) -> Statement:
+    """For either objective. The budget, or the weight to reach, is added as a `Limit`."""
+    blocks, costs = question.blocks, question.problem.costs
     rows = [(h, *row) for h, own in blocks.items() for block in own for row in first_rows(block)]
-    data = {
+    data = crossings_data(question.problem) | {
         "HABITATS": list(blocks),
         "ROWS": range(len(rows)),
-        "weight": weights,
+        "weight": question.weights,
         "row": dict(enumerate(rows)),
     }
 
@@ -66,7 +68,12 @@ def state(
                         ones = [1] * len(row.keys)
                         yield Row([*row.keys, y_key(h)], 0, coefficients=[*ones, -row.lower])
 
-    return Statement(MODEL, crossings_data(problem) | data, scaled_rows)
+    def encode(plan: Collection[int]) -> Values:
+        connected = set(question.connected_by(plan))
+        return {e: e in plan for e in costs} | {y_key(h): h in connected for h in blocks}
+
+    coding = Coding(encode, lambda values: values)
+    return Statement(model, data, scaled_rows, coding=coding, watched=["y"])
 
 
 class Limit:

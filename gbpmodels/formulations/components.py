@@ -7,9 +7,10 @@ import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression
 
 from gbpmodels.problem.integer import Problem
+from gbpmodels.support.clock import check_clock, on_the_clock
 
 
-def crossings_model(name: str) -> Any:
+def crossings_model(name: str) -> pyo.AbstractModel:
     """A binary `x[e]` for each crossing, and their cost to minimise."""
     model = pyo.AbstractModel(name)
     model.CROSSINGS = pyo.Set()
@@ -23,16 +24,17 @@ def crossings_data(problem: Problem) -> dict[str, Any]:
     return {"CROSSINGS": list(problem.costs), "cost": problem.costs}
 
 
-def cost_of_x(model: Any) -> Any:
-    return pyo.quicksum(model.cost[e] * x for e, x in model.x.items())
+def cost_of_x(model: pyo.ConcreteModel) -> LinearExpression:
+    return pyo.quicksum(model.cost[e] * x for e, x in on_the_clock(model.x.items(), 1000))
 
 
-def sum_of_x(model: Any, crossings: Iterable[int]) -> Any:
+def sum_of_x(model: pyo.ConcreteModel, crossings: Iterable[int]) -> LinearExpression:
+    check_clock()
     x = model.x
     return LinearExpression([x[e] for e in crossings])
 
 
-def add_covering_rows(model: Any) -> None:
+def add_covering_rows(model: pyo.AbstractModel) -> None:
     """At least `need[r]` of the crossings `between[r]` are built, for each r in ROWS."""
     model.ROWS = pyo.Set()
     model.between = pyo.Param(model.ROWS, within=pyo.Any)
@@ -43,7 +45,7 @@ def add_covering_rows(model: Any) -> None:
 
 
 def covering_data(rows: Iterable[tuple[tuple[int, ...], int]]) -> dict[str, Any]:
-    listed = list(rows)
+    listed = list(on_the_clock(rows, 100))
     return {
         "ROWS": range(len(listed)),
         "between": {r: crossings for r, (crossings, _) in enumerate(listed)},

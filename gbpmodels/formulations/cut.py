@@ -18,6 +18,7 @@ from gbpmodels.formulations.components import (
     crossings_model,
 )
 from gbpmodels.problem.integer import Problem
+from gbpmodels.support.clock import on_the_clock
 
 MODEL = crossings_model("cut")
 add_covering_rows(MODEL)
@@ -33,7 +34,9 @@ def state(
 ) -> Statement:
     """`textbook` turns the other three off: plain cuts, on integer points, from nothing."""
     cuts_only = textbook or not partition_rows
-    rows = dict.fromkeys(row for h in problem.habitats for row in first_rows(h, cuts_only))
+    rows = dict.fromkeys(
+        row for h in on_the_clock(problem.habitats) for row in first_rows(h, cuts_only)
+    )
     return Statement(
         MODEL,
         crossings_data(problem) | covering_data(rows),

@@ -12,9 +12,9 @@ The last row is implied for integers, and tightens the relaxation a great deal.
 """
 
 from collections import defaultdict
-from typing import Any
 
 import pyomo.core as pyo
+from pyomo.core.expr.relational_expr import RelationalExpression
 
 from gbpmodels.formulations.base import Formulation, Statement
 from gbpmodels.formulations.components import (
@@ -24,15 +24,18 @@ from gbpmodels.formulations.components import (
     crossings_model,
 )
 from gbpmodels.problem.integer import Problem
+from gbpmodels.support.clock import check_clock, on_the_clock
 
 
-def _balance(model: Any, h: int, v: int) -> Any:
+def _balance(model: pyo.ConcreteModel, h: int, v: int) -> RelationalExpression:
+    check_clock()
     # Direction 1 runs from the crossing's first end to its second, and 0 runs back.
     arriving = model.arriving[h, v]
     return pyo.quicksum(model.flow[h, e, d] - model.flow[h, e, 1 - d] for e, d in arriving) == 1
 
 
-def _capacity(model: Any, h: int, e: int) -> Any:
+def _capacity(model: pyo.ConcreteModel, h: int, e: int) -> RelationalExpression:
+    check_clock()
     return model.flow[h, e, 0] + model.flow[h, e, 1] <= model.demand[h] * model.x[e]
 
 
@@ -43,7 +46,7 @@ MODEL.LINKS = pyo.Set(dimen=2)
 MODEL.SINKS = pyo.Set(dimen=2)
 MODEL.demand = pyo.Param(MODEL.HABITATS, within=pyo.Any)
 MODEL.arriving = pyo.Param(MODEL.SINKS, within=pyo.Any)
-MODEL.flow = pyo.Var(MODEL.LINKS, [0, 1], within=pyo.NonNegativeReals)
+MODEL.flow = pyo.Var(MODEL.LINKS, [0, 1], within=pyo.NonNegativeReals, dense=False)
 MODEL.balance = pyo.Constraint(MODEL.SINKS, rule=_balance)
 MODEL.capacity = pyo.Constraint(MODEL.LINKS, rule=_capacity)
 
@@ -51,7 +54,7 @@ MODEL.capacity = pyo.Constraint(MODEL.LINKS, rule=_capacity)
 def state(problem: Problem) -> Statement:
     habitats = dict(enumerate(problem.habitats))
     arriving = defaultdict(list)
-    for h, habitat in habitats.items():
+    for h, habitat in on_the_clock(habitats.items()):
         for u, v, e in habitat.edges:
             arriving[h, u].append((e, 0))
             arriving[h, v].append((e, 1))

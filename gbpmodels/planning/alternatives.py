@@ -3,8 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 from typing import Any, Unpack
@@ -13,7 +12,7 @@ from gbpmodels.algorithms.exchange import without_spare
 from gbpmodels.algorithms.heuristic import guided_plan
 from gbpmodels.algorithms.padding import padding_rows
 from gbpmodels.engine.rows import Row
-from gbpmodels.engine.search import Search, Solution
+from gbpmodels.formulations import cut
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.records import crossing_record
@@ -21,16 +20,13 @@ from gbpmodels.landscape.verification import verify
 from gbpmodels.planning.options import (
     Common,
     apply_options,
-    as_solution,
     backend_for,
-    built_by,
     cheapest_plan,
-    cut_task,
 )
 from gbpmodels.problem.integer import Problem, whole_problem
 from gbpmodels.problem.reductions import reduce
 from gbpmodels.problem.result import PLAN_VERSION, StopReason
-from gbpmodels.solving.ilp import run_search
+from gbpmodels.solving.model import Guide, Model
 from gbpmodels.solving.outcome import stopped_by
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.clock import Clock, OutOfTime, deferred_interrupts
@@ -160,34 +156,32 @@ class _Series:
         self.money = math.floor(limit / whole.unit) - whole.cost_of(forced) - whole.prepaid
         self.settings, self.differ, self.clock = settings, differ, clock
         self.backend = backend_for(whole.instance, settings)
-        self.search: Search | None = None
+        self.model: Model | None = None
         self.exhausted = not self.problem.costs
 
     def after(self, plan: set[int]) -> tuple[set[int], bool] | None:
         """The next plan, and whether it is proved to be the cheapest one."""
         problem, clock = self.problem, self.clock
         plan = plan & problem.costs.keys()
-        # A stand-in just over the limit makes the solver ignore all that is dearer.
-        too_dear = Solution(Fraction(self.money + 1), dict.fromkeys(problem.costs, 0))
-        floor = problem.cost_of(plan)
-        with suppress(OutOfTime):
-            if self.search is None:
-                self.search = Search(
-                    cut_task(problem, self.settings, clock, [partial(padding_rows, problem)])
-                )
-            task = replace(
-                self.search.task,
-                start=too_dear,
-                guess=lambda x: as_solution(problem, guided_plan(problem, x, clock)).values,
-                enough=lambda best, _: best is not None and best.objective <= floor,
+        try:
+            self.model = self.model or Model.of(
+                lambda: cut.state(problem), self.backend, self.settings, clock
             )
-            self.search = search = self.search.variation(task, self._unlike(plan))
-            run_search(search, self.backend)
-            if search.best is not None and search.best is not too_dear:
-                proved = search.proved or search.best.objective <= floor
-                return built_by(search.best, problem) | self.always, proved
-            self.exhausted = search.proved
-        return None
+        except OutOfTime:
+            return None
+        found = self.model.solve(
+            clock,
+            Guide(lambda values: guided_plan(problem, values, clock)),
+            rows=self._unlike(plan),
+            separators=[partial(padding_rows, problem)],
+            floor=problem.cost_of(plan),
+            below=self.money + 1,
+            keep_rows=True,
+        )
+        if (following := found.plan) is None:
+            self.exhausted = found.proved
+            return None
+        return following | self.always, found.proved
 
     def _unlike(self, plan: set[int]) -> list[Row]:
         # A plan that held all of another would be padded.

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Unpack
 
 from gbpmodels.landscape.instance import Instance
@@ -10,7 +11,9 @@ from gbpmodels.landscape.records import crossing_record
 from gbpmodels.landscape.verification import explain_infeasibility, verify
 from gbpmodels.planning.budget_search import BudgetSearch, Outcome
 from gbpmodels.planning.options import Common, apply_options
+from gbpmodels.planning.team import Task, Team
 from gbpmodels.problem.result import PLAN_VERSION, Status, StopReason
+from gbpmodels.solving.outcome import stopped_by
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.clock import Clock, deferred_interrupts
 from gbpmodels.support.errors import SolverError, quote, raise_faults
@@ -54,10 +57,18 @@ def budget(instance: Instance, budget: Number, **common: Unpack[Common]) -> Budg
 
 
 def budget_curve(
-    instance: Instance, budgets: Iterable[Number], **common: Unpack[Common]
+    instance: Instance,
+    budgets: Iterable[Number],
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    **common: Unpack[Common],
 ) -> list[BudgetPlan]:
-    """A plan for each distinct budget, in rising order. The time limit is for all together."""
-    return plans_for(*apply_options(instance, common), budgets)
+    """A plan for each distinct budget, in rising order. The time limit is for all together.
+
+    The budgets are shared among `jobs` processes, or the workers of a Dask `scheduler`.
+    """
+    return plans_for(*apply_options(instance, common, jobs, scheduler), budgets)
 
 
 def plans_for(
@@ -79,36 +90,40 @@ def _plans(
     advance: Callable[[int, int], None],
 ) -> Iterator[BudgetPlan]:
     clock = Clock(settings.time_limit)
-    search = BudgetSearch(instance, settings)
     hopeless = tuple(explain_infeasibility(instance))
     required = total(instance.crossings[e].cost for e in settings.required)
     feasible = [amount for amount in budgets if to_fraction(amount) >= to_fraction(required)]
     outcomes: dict[Number, Outcome] = {}
-    # No budget may starve the others; the time that easy ones leave goes to those still open.
-    for attempt in range(1 if settings.time_limit is None else ATTEMPTS):
-        waiting = [a for a in feasible if a not in outcomes or not outcomes[a].proved]
-        for done, amount in enumerate(waiting):
-            if attempt and clock.expired:
-                break
-            advance(len(feasible) - len(waiting) + done, len(feasible))
-            cheaper = [outcome for other, outcome in outcomes.items() if other <= amount]
-            start = max(cheaper, key=lambda o: (o.weight, -o.cost)).built if cheaper else set()
-            share = clock.share(1 / (len(waiting) - done))
-            outcomes[amount] = search.solve(to_fraction(amount), start, share).joined(
-                outcomes.get(amount)
-            )
+
+    def task(amount: Number, share: float) -> Task[BudgetSearch, Outcome]:
+        cheaper = [outcome for other, outcome in outcomes.items() if other <= amount]
+        start = max(cheaper, key=lambda o: (o.weight, -o.cost)).built if cheaper else set()
+        return partial(BudgetSearch.solve, budget=amount, start=start, share=share)
+
+    with Team(partial(BudgetSearch, instance), settings) as team:
+        # Give each budget a share of the time, then spend what is left on those still unproved.
+        for _ in range(1 if settings.time_limit is None else ATTEMPTS):
+            waiting = [a for a in feasible if a not in outcomes or not outcomes[a].proved]
+            tasks = (task(a, team.share(len(waiting) - k)) for k, a in enumerate(waiting))
+            for done, outcome in enumerate(team.answers(tasks, clock), 1):
+                outcomes[outcome.budget] = outcome.joined(outcomes.get(outcome.budget))
+                advance(len(feasible) - len(waiting) + done, len(feasible))
+    limited = settings.time_limit is not None and not clock.interrupted
+    reason, backend = "time_limit" if limited else stopped_by(clock), team.here.backend.name
     for amount in budgets:
-        if amount in outcomes:
-            yield _verified(instance, amount, outcomes[amount], search.backend.name, hopeless)
+        if amount in feasible:
+            # A budget that the time did not reach still gets the heuristic's plan.
+            outcomes[amount] = outcomes.get(amount) or task(amount, 0)(team.here, clock)
+            yield _verified(instance, outcomes[amount], backend, reason, hopeless)
         else:
             note = f"The required crossings alone cost {required}."
-            yield BudgetPlan(amount, "infeasible", "proved", search.backend.name, notes=(note,))
+            yield BudgetPlan(amount, "infeasible", "proved", backend, notes=(note,))
 
 
 def _verified(
-    instance: Instance, amount: Number, outcome: Outcome, backend: str, notes: tuple[str, ...]
+    instance: Instance, outcome: Outcome, backend: str, reason: StopReason, notes: tuple[str, ...]
 ) -> BudgetPlan:
-    indices = tuple(sorted(outcome.built))
+    amount, indices = outcome.budget, tuple(sorted(outcome.built))
     crossings = tuple(instance.crossings[e] for e in indices)
     verdict = verify(instance, crossings)
     connected = set(verdict.connected)
@@ -123,7 +138,7 @@ def _verified(
     return BudgetPlan(
         amount,
         "optimal" if proved else "feasible",
-        "proved" if proved else outcome.stop_reason,
+        "proved" if proved else reason,
         backend,
         weight,
         to_number(outcome.weight_bound),

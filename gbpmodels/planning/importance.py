@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from typing import Any, Unpack
 
 from gbpmodels.landscape.instance import Instance
@@ -10,8 +11,8 @@ from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.records import crossing_record
 from gbpmodels.landscape.verification import connects
 from gbpmodels.planning.options import Common, apply_options, cheapest_plan
-from gbpmodels.planning.side_by_side import in_processes
-from gbpmodels.planning.substitutes import Finding, Order, find_substitutes
+from gbpmodels.planning.substitutes import Finding, Substitutes
+from gbpmodels.planning.team import Team
 from gbpmodels.problem.graphs import is_connected
 from gbpmodels.problem.integer import Problem, whole_problem
 from gbpmodels.problem.pieces import split
@@ -20,7 +21,7 @@ from gbpmodels.problem.result import Result, StopReason
 from gbpmodels.solving.outcome import stopped_by
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.clock import Clock, deferred_interrupts
-from gbpmodels.support.errors import InputError, SolverError, quote
+from gbpmodels.support.errors import SolverError
 from gbpmodels.support.exact import Number, to_fraction, to_number
 
 
@@ -55,22 +56,21 @@ class Importance:
         return self.plan.to_dict() | {"stop_reason": self.stop_reason, "ranking": ranking}
 
 
-def importance(instance: Instance, *, jobs: int = 1, **common: Unpack[Common]) -> Importance:
+def importance(
+    instance: Instance, *, jobs: int = 1, scheduler: str | None = None, **common: Unpack[Common]
+) -> Importance:
     """For each crossing of the cheapest plan, how much more the best plan without it costs.
 
-    More than one job starts processes, so a script needs `if __name__ == "__main__":`.
+    The crossings are shared among `jobs` processes, or the workers of a Dask `scheduler`.
     """
-    return importance_with(*apply_options(instance, common), jobs)
+    return importance_with(*apply_options(instance, common, jobs, scheduler))
 
 
 def importance_with(
     instance: Instance,
     settings: Settings,
-    jobs: int,
     advance: Callable[[int, int], None] = lambda done, total: None,
 ) -> Importance:
-    if type(jobs) is not int or jobs < 1:
-        raise InputError(f"jobs {quote(jobs)} should be 1 or more")
     with deferred_interrupts():
         clock = Clock(settings.time_limit)
         plan = cheapest_plan(instance, settings, clock.share(0.5))
@@ -81,16 +81,16 @@ def importance_with(
         essential, rest = reduce(problem, Clock(), by_cost=False)
         built = set(plan.indices) - settings.required
         pieces = [piece for piece in split(rest) if not built.isdisjoint(piece.costs)]
-        asked = sorted(built & rest.costs.keys())
-        orders = [
-            Order(pieces, built, asked[k::jobs], plan.status == "optimal", settings, plan.variant)
-            for k in range(min(jobs, len(asked)))
-        ]
-        # Each crossing is reported twice: quickly, and then for good.
-        findings = in_processes(
-            find_substitutes, orders, clock, lambda n: advance(max(n - len(asked), 0), len(asked))
-        )
-        found = {finding.crossing: finding for finding in findings}
+        recruit = partial(Substitutes, pieces, built, plan.status == "optimal", plan.variant)
+        with Team(recruit, settings) as team:
+            found = {e: team.here.quick(e) for e in team.here.piece_of}
+            tasks = (
+                partial(Substitutes.exact, e=e, share=min(1, 4 * team.share(len(found) - done)))
+                for done, e in enumerate(list(found))
+            )
+            for done, finding in enumerate(team.answers(tasks, clock), 1):
+                found[finding.crossing] = finding
+                advance(done, len(found))
         ranking = [
             _essential(problem, e)
             if e in essential

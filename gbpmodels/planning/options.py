@@ -1,17 +1,12 @@
-"""What the planning questions share: their settings, and the model that keeps every plan."""
+"""What the planning questions share: their options, their backend and the cheapest plan."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any, TypedDict
 
-from gbpmodels.engine.rows import Separator
-from gbpmodels.engine.search import Solution, Task
 from gbpmodels.formats.reading import StrPath
-from gbpmodels.formulations import cut
-from gbpmodels.formulations.base import Statement
 from gbpmodels.landscape.instance import Instance
-from gbpmodels.problem.integer import Problem, plain_problem
+from gbpmodels.problem.integer import plain_problem
 from gbpmodels.problem.result import Result
 from gbpmodels.problem.variant import classify
 from gbpmodels.registry.entries import BackendEntry
@@ -36,13 +31,16 @@ class Common(TypedDict, total=False):
     exclude: Iterable[str]
 
 
-def apply_options(instance: Instance, common: Common) -> tuple[Instance, Settings]:
+def apply_options(
+    instance: Instance, common: Common, jobs: int = 1, scheduler: str | None = None
+) -> tuple[Instance, Settings]:
+    """The instance with the what-ifs applied, and the remaining options as settings."""
     if strangers := common.keys() - Common.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(strangers)!r}")
     changes = ("require", "forbid", "species", "exclude")
     keywords: dict[str, Any] = dict(common)
     instance, required = what_if(instance, **{k: keywords.pop(k) for k in changes if k in keywords})
-    return instance, Settings(required=required, **keywords)
+    return instance, Settings(required=required, jobs=jobs, scheduler=scheduler, **keywords)
 
 
 def backend_for(instance: Instance, settings: Settings) -> BackendEntry:
@@ -56,35 +54,3 @@ def cheapest_plan(instance: Instance, settings: Settings, clock: Clock) -> Resul
     if result.stop_reason == "heuristic":
         return solve_with(instance, replace(settings, formulation="cut", time_limit=limit))
     return result
-
-
-def cut_task(
-    problem: Problem, settings: Settings, clock: Clock, separators: Sequence[Separator] = ()
-) -> Task:
-    with clock.enforced():
-        statement = cut.state(problem)
-        return task_of(statement, settings, clock, separators)
-
-
-def task_of(
-    statement: Statement, settings: Settings, clock: Clock, separators: Sequence[Separator] = ()
-) -> Task:
-    assert statement.separator is not None
-    model = statement.instantiate()
-    return Task(
-        model,
-        dict(model.x.items()),
-        clock,
-        [statement.separator, *separators],
-        threads=settings.threads,
-        seed=settings.seed,
-    )
-
-
-def as_solution(problem: Problem, plan: Collection[int]) -> Solution:
-    values = {e: float(e in plan) for e in problem.costs}
-    return Solution(Fraction(problem.cost_of(e for e in plan if e in values)), values)
-
-
-def built_by(solution: Solution, problem: Problem) -> set[int]:
-    return {e for e in problem.costs if solution.values[e] > 0.5}

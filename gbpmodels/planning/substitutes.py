@@ -6,32 +6,18 @@ learned, and every plan that turns up serves as a start for each crossing that i
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from gbpmodels.algorithms.exchange import ExchangePlan
 from gbpmodels.algorithms.heuristic import guided_plan
-from gbpmodels.engine.rows import Values
-from gbpmodels.engine.search import Search, Solution
-from gbpmodels.planning.options import as_solution, built_by, cut_task
+from gbpmodels.formulations import cut
 from gbpmodels.problem.integer import Problem
 from gbpmodels.problem.variant import Variant
-from gbpmodels.registry.entries import BackendEntry
-from gbpmodels.solving.ilp import run_search
+from gbpmodels.solving.model import Guide, Model
 from gbpmodels.solving.routing import Router
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.clock import Clock, OutOfTime
-
-
-class Order(NamedTuple):
-    pieces: Sequence[Problem]
-    built: set[int]
-    asked: Sequence[int]
-    built_is_optimal: bool
-    settings: Settings
-    variant: Variant
 
 
 class Finding(NamedTuple):
@@ -43,40 +29,33 @@ class Finding(NamedTuple):
     extra_bound: int
 
 
-def find_substitutes(order: Order, clock: Clock) -> Iterator[Finding]:
-    """Later findings for a crossing replace earlier ones: first come quick ones for all."""
-    backend = Router(order.settings, order.variant).backend("general")
-    asked = set(order.asked)
-    waiting = []
-    for problem in order.pieces:
-        if (own := sorted(asked.intersection(problem.costs))) and not clock.interrupted:
-            piece = _Piece(problem, order, own)
-            waiting += [(piece, e) for e in own]
-            yield from (piece.finding(e, 0) for e in own)
-    for done, (piece, e) in enumerate(waiting):
-        if not clock.expired:
-            share = min(1, 4 / (len(waiting) - done))
-            yield piece.finding(e, piece.solve_without(e, backend, clock, share))
+class Substitutes:
+    def __init__(
+        self,
+        pieces: Sequence[Problem],
+        built: set[int],
+        is_optimal: bool,
+        variant: Variant,
+        settings: Settings,
+    ) -> None:
+        self.settings, self.backend = settings, Router(settings, variant).backend("general")
+        own = [_Piece(problem, built, is_optimal) for problem in pieces]
+        self.piece_of = {e: piece for piece in own for e in sorted(piece.built)}
 
+    def quick(self, e: int) -> Finding:
+        """With no solver: stand-ins for the crossing, and the rest of the plan as it is."""
+        return self.piece_of[e].finding(e, 0)
 
-class _Piece:
-    def __init__(self, problem: Problem, order: Order, asked: Collection[int]) -> None:
-        self.problem, self.settings = problem, order.settings
-        self.built = order.built & problem.costs.keys()
-        self.cost = problem.cost_of(self.built)
-        self.floor = self.cost if order.built_is_optimal else 0
-        self.root: Search | None = None
-        exchange = ExchangePlan(problem, self.built)
-        self.changes = {e: (self._stand_ins(exchange.open_cuts(e)), {e}) for e in asked}
-
-    def finding(self, e: int, bound: int) -> Finding:
-        return Finding(e, *self.changes[e], max(bound, self.floor) - self.cost)
-
-    def solve_without(self, e: int, backend: BackendEntry, clock: Clock, share: float) -> int:
-        """Look for a better plan without the crossing, and return a bound on its cost."""
-        if self.cost + self._extra(*self.changes[e]) <= self.floor:
-            return self.floor
-        problem = self.problem
+    def exact(self, clock: Clock, e: int, share: float) -> Finding:
+        """Search for this share of the remaining time."""
+        piece = self.piece_of[e]
+        problem = piece.problem
+        if problem.cost_of(start := piece.plan_without(e)) <= piece.floor:
+            return self.quick(e)
+        try:
+            model = self._model(piece, clock)
+        except OutOfTime:
+            return self.quick(e)
         others = problem.restricted_to(
             [
                 h._replace(edges=[x for x in h.edges if x[2] != e])
@@ -85,39 +64,40 @@ class _Piece:
                 for k, h in enumerate(problem.habitats)
             ]
         )
+        guide = Guide(lambda values: guided_plan(others, values, clock), problem.cost_of, start)
+        found = model.solve(clock.share(share), guide, fixed={e: 0}, floor=piece.floor)
+        piece.learn_from(found.plan or start)
+        return piece.finding(e, math.ceil(found.bound or 0))
 
-        def repair(values: Values) -> Solution:
-            return as_solution(problem, guided_plan(others, values, clock))
+    def _model(self, piece: "_Piece", clock: Clock) -> Model:
+        """Solved once as it is, for the rows that the search without any crossing will need."""
+        if piece.model is None:
+            problem = piece.problem
+            piece.model = Model.of(lambda: cut.state(problem), self.backend, self.settings, clock)
+            guide = Guide(None, problem.cost_of, piece.built)
+            piece.model.solve(clock.share(0.5), guide, keep_rows=True)
+        return piece.model
 
-        with suppress(OutOfTime):
-            root = self._root(backend, clock)
-            added, removed = self.changes[e]
-            task = replace(
-                root.task,
-                clock=clock.share(share),
-                start=as_solution(problem, (self.built - removed) | added),
-                repair=repair,
-                enough=lambda best, _: best is not None and best.objective <= self.floor,
-            )
-            search = run_search(root.variation(task, without=e), backend)
-            assert search.best is not None
-            self._share(built_by(search.best, problem))
-            return math.ceil(search.bound or 0)
-        return 0
 
-    def _root(self, backend: BackendEntry, clock: Clock) -> Search:
-        """The piece as it is, solved once for the rows that every variation will need."""
-        if self.root is None:
-            task = cut_task(self.problem, self.settings, clock)
-            task = replace(
-                task, clock=clock.share(0.5), start=as_solution(self.problem, self.built)
-            )
-            self.root = run_search(Search(task), backend)
-        return self.root
+class _Piece:
+    def __init__(self, problem: Problem, built: set[int], is_optimal: bool) -> None:
+        self.problem, self.built = problem, built & problem.costs.keys()
+        self.cost = problem.cost_of(self.built)
+        self.floor = self.cost if is_optimal else 0
+        self.model: Model | None = None
+        exchange = ExchangePlan(problem, self.built)
+        self.changes = {e: (self._stand_ins(exchange.open_cuts(e)), {e}) for e in self.built}
 
-    def _share(self, plan: set[int]) -> None:
+    def finding(self, e: int, bound: int) -> Finding:
+        return Finding(e, *self.changes[e], max(bound, self.floor) - self.cost)
+
+    def plan_without(self, e: int) -> set[int]:
+        added, removed = self.changes[e]
+        return (self.built - removed) | added
+
+    def learn_from(self, plan: set[int]) -> None:
         change = plan - self.built, self.built - plan
-        for e in change[1] & self.changes.keys():
+        for e in change[1]:
             if self._extra(*change) < self._extra(*self.changes[e]):
                 self.changes[e] = change
 

@@ -1,12 +1,16 @@
 """A registry as a set of files, which give the same registry on a machine that has none of ours."""
 
 import json
-from collections.abc import Iterable
+import os
+import tempfile
+from collections.abc import Iterable, Mapping
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from gbpmodels.formats.reading import read_bytes
 from gbpmodels.registry.entries import Entry
-from gbpmodels.registry.loading import DEFAULTS, Registry
+from gbpmodels.registry.loading import DEFAULTS, ENVIRONMENT_VARIABLE, Registry
 
 
 def bundle(registry: Registry) -> dict[str, bytes]:
@@ -19,6 +23,8 @@ def bundle(registry: Registry) -> dict[str, bytes]:
             if entry.source != DEFAULTS and not entry.refusal:
                 keys = ("plugin", "options", "pyomo", "executable", "tolerance")
                 own = {key: getattr(entry, key, None) for key in keys}
+                if (program := own["executable"]) and os.sep in program:
+                    own["executable"] = str(Path(program).absolute())
                 location, _, attribute = entry.plugin.rpartition(":")
                 if location.endswith(".py"):
                     name = f"plugin_{len(files)}.py"
@@ -47,3 +53,18 @@ def bundle(registry: Registry) -> dict[str, bytes]:
     }
     # JSON is YAML too, and it quotes every text, so none can be read back as a number.
     return files | {"solvers.yaml": json.dumps(document, ensure_ascii=False, default=str).encode()}
+
+
+def unbundled(files: Mapping[str, bytes]) -> Path:
+    """For a child process: make these files the only registry, and give their solvers.yaml."""
+    os.environ.pop(ENVIRONMENT_VARIABLE, None)
+    os.chdir(tempfile.gettempdir())
+    return _written(tuple(files.items())) / "solvers.yaml"
+
+
+@cache
+def _written(files: tuple[tuple[str, bytes], ...]) -> Path:
+    folder = Path(tempfile.mkdtemp())
+    for name, content in files:
+        (folder / name).write_bytes(content)
+    return folder

@@ -1,7 +1,6 @@
 """Write a self-contained model for another solver."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import pyomo.core as pyo
 import pyomo.repn.plugins
@@ -16,7 +15,7 @@ from gbpmodels.problem.integer import Problem, plain_problem, priced
 from gbpmodels.problem.reductions import reduce
 from gbpmodels.problem.variant import classify
 from gbpmodels.solving.extended import whole_model
-from gbpmodels.solving.ilp import build
+from gbpmodels.solving.model import build
 from gbpmodels.solving.routing import Choice, Router
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.clock import Clock
@@ -67,7 +66,7 @@ def export_model(
 
 def _plain_model(
     problem: Problem, choice: Choice, router: Router, scaled: bool
-) -> tuple[Statement, Any]:
+) -> tuple[Statement, pyo.ConcreteModel]:
     forced, rest = reduce(problem, Clock()) if router.settings.presolve else (set(), problem)
     router.check(choice, [rest])
     paid = problem.cost_of(forced)
@@ -77,7 +76,9 @@ def _plain_model(
             cost and not _SAFE_COSTS[0] <= cost <= _SAFE_COSTS[1] for cost in rest.costs.values()
         ):
             notices.warning("solvers may misjudge costs this small or large; --scaled avoids that")
-    statement, model = build(choice, rest, Clock())
+    statement, model = build(
+        lambda: choice.state(rest), Clock(), f"formulation {choice.formulation}"
+    )
     (objective,) = model.component_data_objects(pyo.Objective, active=True)
     objective.expr += paid if scaled else float(paid * problem.unit)
     return statement, model

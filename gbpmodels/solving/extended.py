@@ -6,12 +6,11 @@ argues from cost: every site and every habitat is in the model.
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from fractions import Fraction
-from typing import Any
+
+from pyomo.core import ConcreteModel
 
 from gbpmodels.algorithms.heuristic import guided_plan
 from gbpmodels.engine.rows import Separator, Values
-from gbpmodels.engine.search import Search, Solution, Task
 from gbpmodels.formats.reading import StrPath
 from gbpmodels.formulations.base import Formulation, Statement
 from gbpmodels.landscape.instance import Instance
@@ -20,7 +19,7 @@ from gbpmodels.problem.integer import Problem, plain_problem, priced, whole_prob
 from gbpmodels.problem.result import Progress, Result, Statistics, relative_gap
 from gbpmodels.problem.variant import Variant, classify
 from gbpmodels.registry.entries import BackendEntry
-from gbpmodels.solving.ilp import build, run_task
+from gbpmodels.solving.model import Found, Guide, Model, build
 from gbpmodels.solving.outcome import stopped_by, timed, with_plan
 from gbpmodels.solving.routing import Choice, Router
 from gbpmodels.solving.settings import Settings
@@ -44,7 +43,7 @@ class Origin:
 
 def build_model(
     instance: Instance, formulation: str = "cut", *, solvers: StrPath | None = None
-) -> Any:
+) -> ConcreteModel:
     """A Pyomo model to extend, and then to pass to `solve_model`.
 
     `model.x[e]` is 1 if `instance.crossings[e]` is there in the end: existing crossings are fixed
@@ -60,7 +59,7 @@ def build_model(
 
 
 def solve_model(
-    model: Any,
+    model: ConcreteModel,
     backend: str | None = None,
     *,
     separators: Iterable[Separator] = (),
@@ -104,10 +103,11 @@ def solve_formulation(instance: Instance, choice: Choice, router: Router, clock:
     return _solve(model, (), choice.backend, router.settings, clock)
 
 
-def whole_model(instance: Instance, choice: Choice, router: Router, clock: Clock) -> Any:
+def whole_model(instance: Instance, choice: Choice, router: Router, clock: Clock) -> ConcreteModel:
     problem = whole_problem(instance)
     router.check(choice, [problem])
-    statement, model = build(choice, priced(problem), clock)
+    culprit = f"formulation {choice.formulation}"
+    statement, model = build(lambda: choice.state(priced(problem)), clock, culprit)
     if statement.coding is not None:
         raise NotApplicableError(f"{choice.formulation} cannot be extended: x must mean built")
     for e, x in model.x.items():
@@ -120,38 +120,36 @@ def whole_model(instance: Instance, choice: Choice, router: Router, clock: Clock
 
 
 def _solve(
-    model: Any, extra: Iterable[Separator], entry: BackendEntry, settings: Settings, clock: Clock
+    model: ConcreteModel,
+    extra: Iterable[Separator],
+    entry: BackendEntry,
+    settings: Settings,
+    clock: Clock,
 ) -> Result:
     origin: Origin = model.gbpmodels_origin
     problem, statement = origin.problem, origin.statement
-    watched = dict(model.x.items())
-    fixed = {e: x.value for e, x in watched.items() if x.fixed}
-
-    def guess(values: Values) -> Values:
-        plan = guided_plan(problem, dict.fromkeys(problem.costs, 0) | dict(values), clock)
-        return {e: float(e in plan) for e in watched} | fixed
-
-    task = Task(
-        model,
-        watched,
-        clock,
-        separators=[*filter(None, [statement.separator]), *extra],
-        fractional=statement.fractional,
-        guess=guess if statement.start else None,
-        enough=lambda best, bound: _enough(best, bound, settings),
-        threads=settings.threads,
-        seed=settings.seed,
-    )
     blank = Result("unknown", "proved", origin.variant, origin.formulation, entry.name)
     try:
-        search = run_task(task, entry)
+        compiled = Model(statement, model, entry, settings, clock)
     except OutOfTime:
         return replace(blank, stop_reason=stopped_by(clock))
-    return _result(blank, search, problem.instance, settings)
+    fixed = {e: x.value for e, x in model.x.items() if x.fixed}
+
+    def guess(values: Values) -> set[int]:
+        plan = guided_plan(problem, dict.fromkeys(problem.costs, 0) | dict(values), clock)
+        return {e for e in compiled.crossings if fixed.get(e, e in plan)}
+
+    found = compiled.solve(
+        clock,
+        Guide(guess) if statement.start else None,
+        separators=list(extra),
+        enough=lambda found: _enough(found, settings),
+    )
+    return _result(blank, found, problem.instance, settings)
 
 
-def _enough(best: Solution | None, bound: Fraction | None, settings: Settings) -> bool:
-    value = None if best is None else best.objective
+def _enough(found: Found, settings: Settings) -> bool:
+    value, bound = found.value, found.bound
     gap = relative_gap(value, bound)
     if settings.progress is not None and value is not None and bound is not None:
         settings.progress(Progress(float(value), float(bound), gap or 0.0))
@@ -161,7 +159,8 @@ def _enough(best: Solution | None, bound: Fraction | None, settings: Settings) -
     return (value is not None and value <= limit) or (bound is not None and bound > limit)
 
 
-def _result(blank: Result, search: Search, instance: Instance, settings: Settings) -> Result:
+def _result(blank: Result, found: Found, instance: Instance, settings: Settings) -> Result:
+    search, bound = found.search, found.bound
     size = search.program.width, len(search.program.rows)
     blank = replace(blank, statistics=Statistics({}, *size, search.rounds, search.rows_added))
     if search.infeasible:
@@ -171,20 +170,19 @@ def _result(blank: Result, search: Search, instance: Instance, settings: Setting
     if reason == "precision" and search.finished:
         reason = "gap" if settings.max_cost is None else "max_cost"
     blank = replace(blank, stop_reason=reason)
-    bound = None if search.bound is None else search.sign * search.bound
-    if search.best is None or search.best_point is None:
+    if (plan := found.plan) is None or search.best_point is None:
         return replace(blank, bound=None if bound is None else to_number(bound))
     if not search.admits(search.best_point):
         raise SolverError(f"{blank.backend} gave a plan that breaks a row of the model; scale it")
-    for variable, value in zip(search.variables, search.best_point.tolist(), strict=True):
+    for variable, value in zip(found.model.variables, search.best_point.tolist(), strict=True):
         variable.set_value(value, skip_validation=True)
-    built = [e for e, value in search.best.values.items() if value > 0.5]
-    objective = None if _minimises_cost(search, instance) else search.sign * search.best.objective
-    return with_plan(blank, instance, built, bound, search.clock, objective)
+    objective = None if _minimises_cost(found.model, instance) else found.value
+    return with_plan(blank, instance, plan, bound, search.clock, objective)
 
 
-def _minimises_cost(search: Search, instance: Instance) -> bool:
-    crossings = (instance.crossings[e] for e in search.task.watched)
+def _minimises_cost(model: Model, instance: Instance) -> bool:
+    crossings = (instance.crossings[e] for e in model.crossings)
     prices = [0 if crossing.status == "existing" else crossing.cost for crossing in crossings]
-    prices += [0] * (search.program.width - len(prices))
-    return not search.objective.constant and list(search.objective.coefficients) == prices
+    prices += [0] * (model.program.width - len(prices))
+    objective = model.objective
+    return model.sign > 0 and not objective.constant and list(objective.coefficients) == prices

@@ -109,11 +109,11 @@ def _run_algorithm(piece: Piece, ledger: Ledger, clock: Clock) -> None:
 
 
 def _solve_models(pieces: list[Piece], ledger: Ledger, clock: Clock) -> None:
-    """Twice over: first no piece may starve the rest, then what time is left goes to open ones."""
+    """Give each piece a share of the time, then spend what is left on those still unproved."""
     if not pieces:
         return
     # Imported here so that the methods without a solver never load Pyomo.
-    from gbpmodels.solving.ilp import solve_piece
+    from gbpmodels.solving.piece import solve_piece
 
     for first_pass in (True, False):
         waiting = sum(len(piece.problem.costs) for piece in pieces)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from gbpmodels.formulations.base import Algorithm, Formulation, Method
+from gbpmodels.formulations.base import Algorithm, Formulation, Method, Statement
 from gbpmodels.problem.integer import Problem
 from gbpmodels.problem.pieces import joined
 from gbpmodels.problem.variant import SHAPES, Shape, Variant
@@ -38,6 +38,11 @@ class Choice:
     @property
     def plain(self) -> bool:
         return isinstance(self.method, Algorithm) or self.method.plain
+
+    def state(self, problem: Problem) -> Statement:
+        assert isinstance(self.method, Formulation)
+        statement: Statement = call_with_options(self.method.state, self.options, problem)
+        return statement
 
 
 class Router:

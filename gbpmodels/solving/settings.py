@@ -28,6 +28,8 @@ class Settings:
     options: Mapping[str, Any] = field(default_factory=dict)
     solvers: StrPath | None = None
     progress: Callable[[Progress], None] | None = None
+    jobs: int = 1
+    scheduler: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("time_limit", "gap", "threads", "seed", "max_cost"):
@@ -41,6 +43,8 @@ class Settings:
             faults.append(f"threads {quote(self.threads)} should be from 1 to {MOST_THREADS}")
         if type(self.seed) is not int or not 0 <= self.seed <= MOST_SEED:
             faults.append(f"seed {quote(self.seed)} should be from 0 to {MOST_SEED:,}")
+        if type(self.jobs) is not int or self.jobs < 1:
+            faults.append(f"jobs {quote(self.jobs)} should be 1 or more")
         if self.max_cost is not None and (why := amount_fault(self.max_cost)):
             faults.append(f"max cost {quote(self.max_cost)} {why}")
         raise_faults(faults)

@@ -1,34 +1,48 @@
-"""One deadline for a whole run. Ctrl-C moves it to now, so that work in hand is kept."""
+"""One deadline for a whole run. Ctrl-C moves it to now, so that work in hand is kept.
 
-import ctypes
+Nothing is stopped from outside: work ends when it looks at the clock.
+"""
+
 import gc
 import math
 import signal
-import sys
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
-from types import FrameType
+from contextvars import ContextVar
+from typing import TypeVar
+
+Item = TypeVar("Item")
 
 
 class OutOfTime(BaseException):
     """Unwinds a step that has nothing to show half done. No `except Exception` can eat it."""
 
 
-class _Interrupts:
-    seen = False
-    abrupt = False
-
-    def handle(self, number: int, frame: FrameType | None) -> None:
-        self.seen = True
-        if self.abrupt:
-            self.abrupt = False
-            raise OutOfTime
+_interrupted = False
+_running: ContextVar["Clock | None"] = ContextVar("clock", default=None)
 
 
-_interrupts = _Interrupts()
+def set_interrupted(pressed: bool) -> None:
+    """Say whether Ctrl-C was pressed. A child process hears of it from its parent."""
+    global _interrupted
+    _interrupted = pressed
+
+
+def check_clock() -> None:
+    """For code that is handed no clock, such as a Pyomo rule: look at that of the current phase."""
+    if (clock := _running.get()) is not None and clock.expired:
+        raise OutOfTime
+
+
+def on_the_clock(items: Iterable[Item], every: int = 1) -> Iterator[Item]:
+    """The items, with `check_clock` before every so many."""
+    for count, item in enumerate(items):
+        if not count % every:
+            check_clock()
+        yield item
 
 
 def _on_main_thread() -> bool:
@@ -41,33 +55,12 @@ def deferred_interrupts() -> Iterator[None]:
     if not _on_main_thread() or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield
         return
-    signal.signal(signal.SIGINT, _interrupts.handle)
+    signal.signal(signal.SIGINT, lambda *_: set_interrupted(True))
     try:
         yield
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        _interrupts.seen = False
-
-
-def is_unwinding() -> bool:
-    """Whether the exception in hand is OutOfTime, or an error that Pyomo wrapped it in."""
-    error = sys.exception()
-    while error is not None and not isinstance(error, OutOfTime):
-        error = error.__context__
-    return error is not None
-
-
-def _time_out(thread: int) -> None:
-    """A signal would reach the main thread alone, and may be ignored.
-
-    It is never withdrawn: on Python 3.11 that leaves a profiled thread spinning for good.
-    """
-    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(OutOfTime))
-
-
-def interrupt_all() -> None:
-    """As if Ctrl-C had been pressed, for a process that hears of it from its parent."""
-    _interrupts.seen = True
+        set_interrupted(False)
 
 
 def reclaim_interrupts() -> None:
@@ -79,9 +72,11 @@ def reclaim_interrupts() -> None:
 @contextmanager
 def collector_paused() -> Iterator[None]:
     """Building a large graph sets off Python's cycle collector again and again, for nothing."""
+    # Only whoever finds it on switches it, so threads that overlap cannot leave it off.
     was_on = gc.isenabled()
-    gc.disable()
     try:
+        if was_on:
+            gc.disable()
         yield
     finally:
         if was_on:
@@ -98,11 +93,15 @@ class Clock:
 
     @property
     def interrupted(self) -> bool:
-        return _interrupts.seen
+        return _interrupted
+
+    @property
+    def past_deadline(self) -> bool:
+        return time.monotonic() >= self._deadline
 
     @property
     def expired(self) -> bool:
-        return _interrupts.seen or time.monotonic() >= self._deadline
+        return _interrupted or time.monotonic() >= self._deadline
 
     @property
     def remaining(self) -> float:
@@ -113,30 +112,6 @@ class Clock:
         if self.expired:
             raise OutOfTime
 
-    @contextmanager
-    def enforced(self, at_deadline: bool = True) -> Iterator[None]:
-        """Raise OutOfTime at Ctrl-C and at the deadline, within code that looks at no clock."""
-        self.check()
-        thread = threading.get_ident()
-        alarm = threading.Timer(min(self.remaining, threading.TIMEOUT_MAX), _time_out, [thread])
-        try:
-            if at_deadline and self._deadline < math.inf:
-                alarm.start()
-            _interrupts.abrupt = _interrupts.abrupt or _on_main_thread()
-            yield
-        except Exception as error:
-            if is_unwinding():
-                raise OutOfTime from error
-            raise
-        finally:
-            _interrupts.abrupt = _interrupts.abrupt and not _on_main_thread()
-            alarm.cancel()
-            if alarm.is_alive():
-                alarm.join()
-        # In case it was swallowed, and what was being built is not whole.
-        if self.expired if at_deadline else self.interrupted:
-            raise OutOfTime
-
     def share(self, fraction: float) -> "Clock":
         """A clock for part of the remaining time, whose phases count as this one's."""
         part = Clock(max(self._deadline - time.monotonic(), 0) * fraction)
@@ -145,12 +120,13 @@ class Clock:
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:
-        start = time.monotonic()
+        start, before = time.monotonic(), _running.set(self)
         try:
             # Only a solver's phase can run long enough for garbage to pile up.
             with nullcontext() if name == "solve" else collector_paused():
                 yield
         finally:
+            _running.reset(before)
             self._phases[name] += time.monotonic() - start
 
     def seconds(self) -> dict[str, float]:

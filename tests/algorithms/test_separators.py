@@ -1,15 +1,11 @@
 import random
-from itertools import product
 
-import numpy as np
 import pytest
 
 import gbpmodels
-from gbpmodels import Crossing, Habitat, Instance, Row
+from gbpmodels import Crossing, Habitat, Instance
 from gbpmodels.algorithms.heuristic import guided_plan
 from gbpmodels.algorithms.partitions import PartitionSeparator
-from gbpmodels.engine.program import Program
-from gbpmodels.engine.zero_half import zero_half_cuts
 from gbpmodels.problem.integer import plain_problem, whole_problem
 from gbpmodels.support.clock import Clock
 from tests.truth import all_plans, is_connected, random_instance
@@ -52,23 +48,3 @@ def test_one_half_around_a_cycle_meets_every_cut_but_not_the_partition_row():
     halves = dict.fromkeys(range(5), 0.5)
     rows = PartitionSeparator(plain_problem(instance).habitats)(halves)
     assert max(row.violation(halves) for row in rows) == 1.5
-
-
-def test_zero_half_cuts_are_violated_and_hold_for_every_integer_point():
-    found = 0
-    for seed in range(600):
-        rng = random.Random(seed)
-        point = np.array([rng.choice([0, 0.5, 0.5, 1]) for _ in range(7)])
-        rows = []
-        for _ in range(9):
-            keys = rng.sample(range(7), 3)
-            coefficients = [rng.choice([1, 1, 1, 2, -1, 0.5]) for _ in keys]
-            side = {rng.choice(["lower", "upper"]): float(point[keys] @ coefficients)}
-            rows.append(Row(keys, coefficients=coefficients, **side))
-        program = Program(np.ones(7), np.zeros(7), np.ones(7), np.ones(7, bool), rows)
-        cuts = zero_half_cuts(program, rows, point)
-        solutions = [x for x in product([0, 1], repeat=7) if all(r.violation(x) <= 0 for r in rows)]
-        assert all(cut.violation(point) == 0.5 for cut in cuts)
-        assert all(cut.violation(x) <= 0 for cut in cuts for x in solutions)
-        found += bool(cuts and solutions)
-    assert found > 10

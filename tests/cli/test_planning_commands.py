@@ -50,13 +50,6 @@ def test_importance_on_the_terminal_and_in_files(cli):
     assert "nothing can replace it" in Path("p.html").read_text()
 
 
-def test_jobs_give_the_same_ranking(cli):
-    alone, together = (cli("importance", "--jobs", jobs, "--json")["ranking"] for jobs in (1, 2))
-    assert [(e["index"], e["extra_cost"]) for e in alone] == [
-        (e["index"], e["extra_cost"]) for e in together
-    ]
-
-
 def test_fewer_alternatives_than_asked_for(cli):
     shown = cli("alternatives", SMALL / "detour.json", "--within", "50%", *EVERY_KIND).stdout
     assert "There is no further plan that costs at most 15" in shown

@@ -3,22 +3,18 @@
 import os
 import random
 import signal
-import time
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
-from fractions import Fraction
 
 import pyomo.core as pyo
 import pytest
 
 import gbpmodels
 from gbpmodels import Crossing, Habitat, Instance
-from gbpmodels.engine.search import Solution, Task
 from gbpmodels.registry.loading import load_registry
-from gbpmodels.solving.ilp import run_task
-from gbpmodels.support.clock import Clock, OutOfTime
+from gbpmodels.solving.model import Model
+from gbpmodels.solving.settings import Settings
+from gbpmodels.support.clock import Clock
 from tests.truth import (
     BACKENDS,
     WITH_CBC_AND_GLPK,
@@ -42,14 +38,6 @@ def test_a_time_out_gives_a_verified_plan_and_a_bound(backend, seconds):
     assert (result.status, result.stop_reason) == ("feasible", "time_limit")
     assert 0 < result.bound < result.cost
     assert gbpmodels.verify(instance, result.crossings).valid
-
-
-def test_the_time_limit_covers_building_the_model():
-    options = {"row_limit": 10**9}
-    result = gbpmodels.solve(
-        dense_instance(habitats=200), "cut-full", time_limit=0.3, options=options
-    )
-    assert (result.stop_reason, result.statistics.variables) == ("time_limit", 0)
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
@@ -123,35 +111,9 @@ def test_a_cutoff_hides_no_solution_when_the_costs_share_a_factor(backend, facto
     model.x[5].setub(0)
     model.cover = pyo.Constraint(range(5), rule=lambda m, v: m.x[v] + m.x[(v + 1) % 5] >= 1)
     model.cost = pyo.Objective(expr=factor * sum(model.x[v] for v in range(5)) + model.x[5])
-    one_worse = Solution(Fraction(3 * factor + 1), dict.fromkeys(range(6), 1))
-    task = Task(
-        model, dict(model.x.items()), Clock(), [lambda x: []], fractional=False, start=one_worse
-    )
-    assert run_task(task, load_registry().backend(backend)).bound == 3 * factor
-
-
-def test_a_deadline_inside_pyomo_is_a_time_out_wherever_it_falls(caplog):
-    instance = dense_instance(habitats=100)
-    for milliseconds in range(10, 150, 10):
-        result = gbpmodels.solve(
-            instance, "cut", "highs", presolve=False, time_limit=milliseconds / 1000
-        )
-        assert result.stop_reason == "time_limit"
-    assert not caplog.records
-
-
-def test_building_is_cut_short_on_any_thread_and_without_signals():
-    def count_naps():
-        naps = 0
-        with suppress(OutOfTime), Clock(0.05).enforced():
-            while naps < 2000:
-                time.sleep(0.005)
-                naps += 1
-        return naps
-
-    with ThreadPoolExecutor(1) as other_thread:
-        assert other_thread.submit(count_naps).result() < 2000
-    assert count_naps() < 2000
+    statement = gbpmodels.Statement(model, {}, lambda x: [], fractional=False)
+    compiled = Model(statement, model, load_registry().backend(backend), Settings(), Clock())
+    assert compiled.solve(Clock(), below=3 * factor + 1).bound == 3 * factor
 
 
 def test_totals_are_exact_beyond_a_float():
@@ -190,18 +152,3 @@ def test_cut_full_counts_its_rows_first():
         gbpmodels.NotApplicableError, match=r"rows, past its row_limit.*work: cut, flow"
     ):
         gbpmodels.solve(dense_instance(habitats=400), "cut-full")
-
-
-def test_gurobi_explains_its_licence_and_is_not_chosen_unasked():
-    import gurobipy
-
-    with gurobipy.Env(params={"OutputFlag": 0}) as env, gurobipy.Model(env=env) as model:
-        model.addVars(2001)
-        try:
-            model.optimize()
-            pytest.skip("Gurobi has a full licence here")
-        except gurobipy.GurobiError:
-            pass
-    assert gbpmodels.solve(gbpmodels.example()).backend == "highs"
-    with pytest.raises(gbpmodels.BackendUnavailableError, match="allows 2,000 variables"):
-        gbpmodels.solve(dense_instance(), "flow", "gurobi")

@@ -1,0 +1,194 @@
+"""The one way from a Statement to a search. Every question that needs a solver comes through here.
+
+    model = Model.of(lambda: cut.state(problem), backend, settings, clock)
+    found = model.solve(clock, Guide(heuristic, problem.cost_of, start))
+
+A model is built once and can be solved again and again, with other rows or fixed variables.
+Callers deal in plans, and never in columns or a solver's units.
+"""
+
+import logging
+import sys
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from pyomo.core import ConcreteModel
+
+from gbpmodels.engine.program import compile_model
+from gbpmodels.engine.rows import Row, Separator, Values
+from gbpmodels.engine.search import Search, Solution, Task
+from gbpmodels.formulations.base import Coding, Statement
+from gbpmodels.registry.entries import BackendEntry
+from gbpmodels.solving.settings import Settings
+from gbpmodels.support.clock import Clock, OutOfTime
+from gbpmodels.support.errors import SolverError, blamed_on
+
+Plan = Collection[int]
+
+
+class Guide(NamedTuple):
+    """Help from outside the solver.
+
+    `heuristic` makes a plan of any point. If `value` gives the objective of a plan, then plans are
+    taken on trust, `start` among them. Without it, each is checked against the model.
+    """
+
+    heuristic: Callable[[Values], Plan] | None = None
+    value: Callable[[Plan], int] | None = None
+    start: Plan | None = None
+
+
+@dataclass(frozen=True)
+class Found:
+    """Where a search stands. `value` and `bound` have the sign of the model's own objective."""
+
+    model: "Model"
+    search: Search
+
+    @property
+    def plan(self) -> set[int] | None:
+        best = self.search.best
+        return None if best is None or best.values is None else self.model.plan_of(best.values)
+
+    @property
+    def value(self) -> Fraction | None:
+        best = self.search.best
+        return None if best is None or best.values is None else self.model.sign * best.objective
+
+    @property
+    def bound(self) -> Fraction | None:
+        return None if self.search.bound is None else self.model.sign * self.search.bound
+
+    @property
+    def proved(self) -> bool:
+        """The plan is the best, or else there is none."""
+        return self.search.proved
+
+
+class Model:
+    """A Pyomo model compiled for one backend. Making one may raise OutOfTime; solving does not."""
+
+    def __init__(
+        self,
+        statement: Statement,
+        built: ConcreteModel,
+        backend: BackendEntry,
+        settings: Settings,
+        clock: Clock,
+    ) -> None:
+        self.statement, self.backend, self.settings = statement, backend, settings
+        self.crossings = list(built.x)
+        watched = dict(built.x.items())
+        for name in statement.watched:
+            watched |= {(name, index): item for index, item in built.component(name).items()}
+        self.column = {key: k for k, key in enumerate(watched)}
+        with clock.phase("build"):
+            compiled = compile_model(built, watched.values(), clock)
+        self.program, self.variables, self.objective, self.sign = compiled
+        self.coding = statement.coding or Coding(self._one_if_built, lambda values: values)
+
+    @classmethod
+    def of(
+        cls, state: Callable[[], Statement], backend: BackendEntry, settings: Settings, clock: Clock
+    ) -> "Model":
+        return cls(*build(state, clock), backend, settings, clock)
+
+    def solve(
+        self,
+        clock: Clock,
+        guide: Guide | None = None,
+        *,
+        rows: Sequence[Row] = (),
+        fixed: Mapping[Hashable, int] | None = None,
+        separators: Sequence[Separator] = (),
+        floor: int | None = None,
+        below: int | None = None,
+        enough: Callable[[Found], bool] | None = None,
+        keep_rows: bool = False,
+    ) -> Found:
+        """Search until the answer is proved, the clock expires or `enough` says so.
+
+        `rows`, `fixed` and `separators` hold for this search. `floor` is a bound that the caller
+        knows, and only plans of a value `below` that figure count. With `keep_rows`, later
+        searches keep `rows` and the rows that this one has separated.
+        """
+        heuristic, value, start = guide or Guide()
+
+        def judged(plan: Plan) -> tuple[Fraction | None, Values]:
+            values = self.coding.encode(plan)
+            return None if value is None else Fraction(value(self.plan_of(values))), values
+
+        first = None if below is None else Solution(Fraction(below), None)
+        if start is not None:
+            objective, values = judged(start)
+            assert objective is not None
+            first = Solution(objective, values)
+        task = Task(
+            list(self.column),
+            clock,
+            separators=[*filter(None, [self.statement.separator]), *separators],
+            fractional=self.statement.fractional,
+            start=first,
+            floor=None if floor is None else Fraction(floor),
+            heuristic=heuristic and (lambda x: judged(heuristic(self.coding.decode(x)))),
+            enough=enough and (lambda search: enough(Found(self, search))),
+            threads=self.settings.threads,
+            seed=self.settings.seed,
+        )
+        more = [row._replace(keys=[self.column[key] for key in row.keys]) for row in rows]
+        program = replace(self.program, rows=[*self.program.rows, *more])
+        pinned = {self.column[key]: level for key, level in (fixed or {}).items()}
+        search = Search(program.with_fixed(pinned), self.objective, task)
+        with clock.phase("solve"), suppress(OutOfTime):
+            if not program.width:
+                search.settle_without_variables()
+            elif not search.finished:
+                self.backend.run(search)
+        if keep_rows:
+            self.program = replace(program, rows=[*program.rows, *search.learned])
+        return Found(self, search)
+
+    def plan_of(self, values: Values) -> set[int]:
+        built = self.coding.decode(values).items()
+        return {e for e, value in built if value > 0.5 and type(e) is not tuple}
+
+    def _one_if_built(self, plan: Plan) -> Values:
+        return dict.fromkeys(self.crossings, 0) | dict.fromkeys(plan, 1)
+
+
+def build(
+    state: Callable[[], Statement], clock: Clock, culprit: str = "building the model"
+) -> tuple[Statement, ConcreteModel]:
+    """The statement and its Pyomo model, unless time runs out."""
+    clock.check()
+
+    def is_real_error(record: logging.LogRecord) -> bool:
+        return not _out_of_time()
+
+    # Pyomo logs whatever unwinds its model building, and wraps some of it in errors of its own.
+    logger = logging.getLogger("pyomo.core")
+    logger.addFilter(is_real_error)
+    with blamed_on(culprit), clock.phase("build"):
+        try:
+            statement = state()
+            built = statement.instantiate()
+        except Exception as error:
+            if _out_of_time():
+                raise OutOfTime from error
+            raise
+        finally:
+            logger.removeFilter(is_real_error)
+    if built.component("x") is None:
+        raise SolverError(f"{culprit} has no variable x")
+    return statement, built
+
+
+def _out_of_time() -> bool:
+    """Whether the exception in hand is OutOfTime, or arose from it."""
+    error = sys.exception()
+    while error is not None and not isinstance(error, OutOfTime):
+        error = error.__context__
+    return error is not None

@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import shapely
@@ -176,7 +175,7 @@ def _crossings(recipe: Recipe, land: Land, roads: Roads, area: Area) -> list[Cro
     return with_ids(crossings)
 
 
-def _patch(number: int, shape: Any) -> Patch:
+def _patch(number: int, shape: shapely.Geometry) -> Patch:
     centre = shape.centroid if shape.contains(shape.centroid) else shape.point_on_surface()
     return Patch(
         number, *position(centre), to_geojson(shape), {"area_km2": round(shape.area / 1e6, 3)}

@@ -10,6 +10,7 @@ import shapely
 
 from gbpmodels.geo.borders import Borders
 from gbpmodels.geo.geojson import position, to_geojson
+from gbpmodels.geo.layers import Shapes
 from gbpmodels.geo.roads import Roads
 from gbpmodels.geo.segments import as_lines, lengths
 from gbpmodels.landscape.parts import Crossing, CrossingStatus
@@ -22,7 +23,7 @@ ROAD_WIDTH = 150
 class Stretches:
     """All that lies between each pair of patches, in short pieces. Patch k has the id k + 1."""
 
-    def __init__(self, borders: Borders, roads: Roads, no_build: Any) -> None:
+    def __init__(self, borders: Borders, roads: Roads, no_build: shapely.Geometry) -> None:
         self.roads, self.no_build = roads, no_build
         self.lines, self.lengths = as_lines(borders.segments), lengths(borders.segments)
         middles = borders.segments.mean(axis=1)
@@ -77,11 +78,16 @@ class Stretches:
             )
         raise_faults(faults)
 
-    def whole_border(self, piece: int) -> Any:
+    def whole_border(self, piece: int) -> shapely.Geometry:
         return _merged(self.lines[self.pieces[self.pairs[piece]]])
 
     def crossing(
-        self, pieces: Sequence[int], price: Number, status: CrossingStatus, stretch: Any, site: Any
+        self,
+        pieces: Sequence[int],
+        price: Number,
+        status: CrossingStatus,
+        stretch: shapely.Geometry,
+        site: shapely.Point,
     ) -> Crossing:
         x, y = position(site)
         attributes: dict[str, Any] = {"road": name} if (name := self._name(pieces)) else {}
@@ -89,7 +95,7 @@ class Stretches:
         geometry = to_geojson(stretch.simplify(0.05, preserve_topology=False))
         return Crossing(*self.pairs[pieces[0]], price, status, None, geometry, attributes)
 
-    def _allowed(self) -> Any:
+    def _allowed(self) -> Shapes:
         """What is left of each piece where a crossing would touch no no-build area."""
         allowed = self.lines.copy()
         if not self.no_build.is_empty:
@@ -117,7 +123,7 @@ class Stretches:
         return next((name for name, _ in by_name.most_common() if name), None)
 
 
-def _merged(lines: Any) -> Any:
+def _merged(lines: Shapes) -> shapely.Geometry:
     parts = shapely.get_parts(lines)
     return shapely.line_merge(shapely.multilinestrings(parts[~shapely.is_empty(parts)]))
 

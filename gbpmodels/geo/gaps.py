@@ -1,7 +1,5 @@
 """Find where a road stops just short of another road, or of the area's edge."""
 
-from typing import Any
-
 import numpy as np
 import shapely
 
@@ -23,7 +21,7 @@ _LEAST_ALIGNMENT = np.cos(np.radians(15))
 _LONGEST_OVERSHOOT = 30
 
 
-def find_gaps(network: Shapes, area: Any, reach: float) -> Floats:
+def find_gaps(network: Shapes, area: shapely.Geometry, reach: float) -> Floats:
     """A segment from each dead end in the area to the nearest line ahead of it, within reach."""
     segments, _ = segments_of(network)
     ends = point_numbers(segments)

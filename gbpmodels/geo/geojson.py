@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 
-def to_geojson(shape: Any) -> dict[str, Any]:
+def to_geojson(shape: shapely.Geometry) -> dict[str, Any]:
     """To the centimetre, unless that would make it invalid."""
     rounded = shapely.transform(shape, lambda points: np.round(points, 2))
     document: dict[str, Any] = json.loads(
@@ -16,5 +16,5 @@ def to_geojson(shape: Any) -> dict[str, Any]:
     return document
 
 
-def position(point: Any) -> tuple[float, float]:
+def position(point: shapely.Point) -> tuple[float, float]:
     return round(point.x, 2), round(point.y, 2)

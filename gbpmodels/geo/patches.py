@@ -2,7 +2,7 @@
 
 import heapq
 from collections import Counter, defaultdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -12,7 +12,7 @@ from gbpmodels.geo.layers import Shapes
 from gbpmodels.geo.segments import Floats, Integers, lengths
 from gbpmodels.support.errors import InputError, counted, notices
 
-# A face below the least area and this elongated is a strip at up to thrice the least width.
+# Land this long and thin is road if under `--min-area` and narrower than three `--min-width`.
 _STRIP_ELONGATION = 15
 _NO_PATCH = -1
 
@@ -24,7 +24,7 @@ class Land(NamedTuple):
     borders: Borders
 
 
-def cut_land(network: Shapes, area: Any, min_area: float, min_width: float) -> Land:
+def cut_land(network: Shapes, area: shapely.Geometry, min_area: float, min_width: float) -> Land:
     """Areas in square metres, widths in metres."""
     faces = shapely.get_parts(shapely.polygonize(network))
     faces = faces[shapely.contains(area, shapely.point_on_surface(faces))]

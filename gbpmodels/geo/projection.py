@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import pyproj
@@ -11,6 +11,8 @@ import shapely
 
 from gbpmodels.geo.layers import Layer, Shapes, valid_areas
 from gbpmodels.support.errors import InputError, notices, quote
+
+Drawn = TypeVar("Drawn", bound=Shapes | shapely.Geometry)
 
 WGS84 = "EPSG:4326"
 MOST_SCALE_ERROR = 0.01
@@ -24,7 +26,7 @@ def parse_crs(text: str) -> pyproj.CRS:
         raise InputError(f"unknown CRS {quote(text)}; write it like EPSG:25832") from error
 
 
-def transformed(shapes: Any, source: str, target: str) -> Any:
+def transformed(shapes: Drawn, source: str, target: str) -> Drawn:
     origin, goal = parse_crs(source), parse_crs(target)
     if origin == goal:
         return shapes
@@ -34,7 +36,8 @@ def transformed(shapes: Any, source: str, target: str) -> Any:
         raise InputError(
             f"coordinates in {origin.name} cannot be turned into {goal.name}"
         ) from error
-    return shapely.transform(shapes, transformer.transform, interleaved=False)
+    moved: Drawn = shapely.transform(shapes, transformer.transform, interleaved=False)
+    return moved
 
 
 def extent(layer: Layer) -> str:
@@ -106,7 +109,7 @@ def projected(layer: Layer, crs: str) -> Shapes:
 class Area:
     """The land to plan for. `origin` is the layer that it came from."""
 
-    shape: Any
+    shape: shapely.Geometry
     crs: str
     origin: Layer
     assumed_crs: str | None

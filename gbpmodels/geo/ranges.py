@@ -2,12 +2,16 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any, Literal
 
 import networkx as nx
-import numpy as np
 
 from gbpmodels.landscape.parts import Crossing, Habitat
+from gbpmodels.problem.variant import Variant
+from gbpmodels.solving.routing import Router
+from gbpmodels.solving.settings import Settings
+from gbpmodels.support.clock import Clock, deferred_interrupts
 from gbpmodels.support.errors import InputError, counted, listing, notices, raise_faults
 from gbpmodels.support.exact import to_number
 
@@ -72,32 +76,22 @@ def _links(graph: nx.Graph, patches: set[int], name: str) -> set[int]:
 
 
 def _fewest_links(graph: nx.Graph, pieces: Sequence[Sequence[int]], name: str) -> set[int]:
-    """A node-weighted Steiner tree: a unit flows to each piece, through added patches only."""
-    from scipy import optimize, sparse
+    # Imported here so that a build that links nothing never loads Pyomo.
+    from gbpmodels.formulations import linking
+    from gbpmodels.solving.model import Model
 
-    inside = {patch: piece[0] for piece in pieces for patch in piece}
-    shrunk = nx.relabel_nodes(nx.Graph(graph), inside)
-    shrunk.remove_edges_from(list(nx.selfloop_edges(shrunk)))
-    nodes = sorted(shrunk)
-    incidence = nx.incidence_matrix(shrunk.to_directed(), nodes, oriented=True)
-    root, *sinks = (nodes.index(piece[0]) for piece in pieces)
-    demand = np.zeros((len(sinks), len(nodes)))
-    demand[range(len(sinks)), sinks], demand[:, root] = 1, -1
-    each = sparse.eye_array(len(sinks))
-    opened = sparse.vstack([sparse.eye_array(len(nodes))] * len(sinks))
-    balance = sparse.hstack([0 * opened, sparse.kron(each, incidence)])
-    entering = sparse.hstack([-opened, sparse.kron(each, incidence > 0)])
-    costs = np.zeros(balance.shape[1])
-    costs[: len(nodes)] = [node not in inside for node in nodes]
-    solution = optimize.milp(
-        costs,
-        integrality=costs,
-        bounds=(0, 1),
-        constraints=[(balance, demand.ravel(), demand.ravel()), (entering, -np.inf, 0)],
-        options={"time_limit": _SECONDS_TO_LINK, "mip_rel_gap": 0},
-    )
-    if solution.x is None:
+    shrunk = nx.relabel_nodes(graph, {patch: piece[0] for piece in pieces for patch in piece})
+    neighbours = {v: sorted(set(shrunk[v]) - {v}) for v in sorted(shrunk)}
+    state = partial(linking.state, neighbours, [piece[0] for piece in pieces])
+    backend = Router(Settings(), Variant("unit", "general")).backend("general")
+    model = Model.of(state, backend, Settings(), Clock())
+    with deferred_interrupts():
+        clock = Clock(_SECONDS_TO_LINK)
+        found = model.solve(clock)
+        if clock.interrupted:
+            raise KeyboardInterrupt
+    if (added := found.plan) is None:
         raise InputError(f"{name} has too many parts to link in time; use --parts split")
-    if not solution.success:
+    if not found.proved:
         notices.warning(f"{name}: fewer linking patches may do; the search ran out of time")
-    return {nodes[k] for k in np.flatnonzero(solution.x * costs > 0.5)}
+    return added

@@ -1,15 +1,14 @@
 """The barriers of all files together, with the name and the price of each."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import shapely
 
 from gbpmodels.formats.cells import number_column, text_of
 from gbpmodels.formats.table import Table
-from gbpmodels.geo.layers import AREAS, Layer
-from gbpmodels.geo.segments import Integers, as_lines, segments_of
+from gbpmodels.geo.layers import AREAS, Layer, Shapes
+from gbpmodels.geo.segments import Floats, Integers, as_lines, segments_of
 from gbpmodels.support.errors import quote, raise_faults
 from gbpmodels.support.exact import Number, amount_fault
 
@@ -39,7 +38,7 @@ class Roads:
             self._layer_of[near] != self._layer_of[far] or self.names[near] != self.names[far]
         )
 
-    def nearest(self, points: Any) -> tuple[Integers, Any]:
+    def nearest(self, points: Shapes | list[shapely.Point]) -> tuple[Integers, Floats]:
         """For each point, the nearest road and the distance to it."""
         found, distances = self._tree.query_nearest(points, return_distance=True, all_matches=False)
         return self._road_of_segment[found[1]], distances

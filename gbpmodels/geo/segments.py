@@ -1,7 +1,5 @@
 """Straight segments as arrays of shape (n, 2, 2): segment, end, axis."""
 
-from typing import Any
-
 import numpy as np
 import shapely
 from numpy.typing import NDArray
@@ -27,7 +25,7 @@ def directions(segments: Floats) -> Floats:
     return (segments[:, 1] - segments[:, 0]) / lengths(segments)[:, None]
 
 
-def as_lines(segments: Floats) -> Any:
+def as_lines(segments: Floats) -> Shapes | shapely.LineString:
     return shapely.linestrings(segments) if len(segments) else np.empty(0, object)
 
 

@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyogrio
 import shapely
+from numpy.typing import NDArray
 
 from gbpmodels.formats.delimited import cell_text, header_of
 from gbpmodels.formats.json_text import to_json
 from gbpmodels.formats.writing import replacing, write_text
-from gbpmodels.geo.layers import valid_areas
+from gbpmodels.geo.layers import Shapes, valid_areas
 from gbpmodels.geo.projection import WGS84, parse_crs, transformed
+from gbpmodels.landscape.parts import Geometry
 from gbpmodels.landscape.records import Record, crossing_record, habitat_record, patch_record
 from gbpmodels.report.plan_view import PlanView, with_results
 from gbpmodels.report.scene import scene_of
@@ -22,7 +24,7 @@ from gbpmodels.support.errors import InputError
 
 
 class Features(NamedTuple):
-    shapes: Any
+    shapes: Shapes
     records: list[Record]
 
 
@@ -80,7 +82,7 @@ def write_geojson(view: PlanView, path: Path) -> None:
 def _layers(view: PlanView) -> tuple[dict[str, Features], bool]:
     instance, scene = view.instance, scene_of(view.instance)
 
-    def shape(geometry: Any, otherwise: Any) -> Any:
+    def shape(geometry: Geometry | None, otherwise: shapely.Geometry) -> shapely.Geometry:
         try:
             return shapely.geometry.shape(geometry) if geometry and scene.located else otherwise
         except (ValueError, shapely.errors.ShapelyError) as error:
@@ -132,11 +134,11 @@ def _with_columns(records: list[Record], results: list[Record]) -> list[Record]:
     ]
 
 
-def _array(items: Sequence[Any]) -> Any:
+def _array(items: Sequence[object]) -> NDArray[np.object_]:
     return np.fromiter(items, object, len(items))
 
 
-def _column(values: list[Any]) -> tuple[Any, Any]:
+def _column(values: list[Any]) -> tuple[NDArray[Any], NDArray[np.bool_]]:
     """Typed values, and where they are missing. A column of mixed kinds is text."""
     kinds = {type(value) for value in values if value is not None}
     missing = np.array([value is None for value in values], bool)

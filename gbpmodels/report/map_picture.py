@@ -2,9 +2,9 @@
 
 import textwrap
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.lines import Line2D
@@ -57,7 +57,7 @@ def write_picture(view: PlanView, path: Path) -> None:
         )
 
 
-def _draw_land(axes: Axes, view: PlanView, scene: Scene) -> list[Any]:
+def _draw_land(axes: Axes, view: PlanView, scene: Scene) -> list[Artist]:
     colours, most = style.land_colours(view)
     outlines = [
         Outline.make_compound_path(*(Outline(ring, closed=True) for ring in rings))
@@ -100,7 +100,7 @@ def _draw_land(axes: Axes, view: PlanView, scene: Scene) -> list[Any]:
     ]
 
 
-def _draw_crossings(axes: Axes, view: PlanView, scene: Scene) -> list[Any]:
+def _draw_crossings(axes: Axes, view: PlanView, scene: Scene) -> list[Artist]:
     roles, scales = style.roles(view), style.marker_scales(view)
     crowding = style.crowding(len(roles))
     roads = [line for lines in scene.paths for line in lines]

@@ -73,6 +73,11 @@ def test_the_fewest_linking_patches_meet_in_the_middle():
     species = draw("s.geojson", *(point(*p, species="lynx") for p in [(10, 17), (3, 10), (17, 10)]))
     (habitat,) = build(*grid, species=species, parts="link").habitats
     assert habitat.attributes["linking_patches"] == [5]
+    Path("solvers.yaml").write_text(
+        "routes: {unit: {general: {backends: [scip]}}}\nbackends: {scip: {options: {no_such: 1}}}"
+    )
+    with pytest.raises(gbpmodels.InputError, match=r"backends\.scip\.options"):
+        build(*grid, species=species, parts="link")
 
 
 def test_prices():

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from gbpmodels.support.errors import InputError
+from gbpmodels.support.signals import handlers_within
 
 if TYPE_CHECKING:
     from gbpmodels.engine.search import Search
@@ -21,7 +22,16 @@ class Availability(NamedTuple):
     detail: str = ""
 
 
+# For a backend that declares nothing.
+LARGEST_COST = 10**6
+
+
 class Backend(Protocol):
+    """`largest_cost` is the largest integer cost at which the solver still sees a saving of 1."""
+
+    @property
+    def largest_cost(self) -> int: ...
+
     def availability(self) -> Availability: ...
 
     def run(self, search: "Search", options: Options) -> None:
@@ -49,6 +59,14 @@ class CallbackGuard:
         except BaseException as error:
             self.error = self.error or error
 
-    def reraise(self) -> None:
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Around a call of the solver.
+
+        The caller's signal handlers run at the very start of a callback, before any `try`. So what
+        they raise, such as SystemExit, is kept here too.
+        """
+        with handlers_within(self.catching):
+            yield
         if self.error is not None:
             raise self.error

@@ -12,8 +12,9 @@ from gurobipy import GRB
 from gbpmodels.backends.base import Availability, CallbackGuard, OptionError, Options
 from gbpmodels.engine.rows import Row
 from gbpmodels.engine.search import Search
-from gbpmodels.support.clock import reclaim_interrupts
+from gbpmodels.support.clock import on_the_clock
 from gbpmodels.support.errors import BackendUnavailableError, SolverError
+from gbpmodels.support.signals import reclaim_signals
 
 _TRIAL_SIZE = 2000
 _TRIAL = f"the size-limited licence allows {_TRIAL_SIZE:,} variables and {_TRIAL_SIZE:,} rows"
@@ -21,6 +22,9 @@ _FAILED = (GRB.INF_OR_UNBD, GRB.UNBOUNDED, GRB.NUMERIC, GRB.SUBOPTIMAL)
 
 
 class Gurobi:
+    # Among near ties it was wrong in 5% of instances with costs up to 9e8, and never up to 9e7.
+    largest_cost = 10**7
+
     def availability(self) -> Availability:
         return _probe_licence()
 
@@ -60,7 +64,7 @@ def _probe_licence() -> Availability:
 
 
 def _configure(model: gurobipy.Model, search: Search, options: Options) -> None:
-    ours = {"MIPGap": 0, "Threads": search.task.threads, "Seed": search.task.seed}
+    ours = {"MIPGap": 0, "MIPGapAbs": 0, "Threads": search.task.threads, "Seed": search.task.seed}
     if search.task.separators:
         ours |= {"LazyConstraints": 1, "PreCrush": 1}
     for name, value in {**options, **ours}.items():
@@ -79,9 +83,8 @@ class _Tree:
         columns = zip(program.lower, program.upper, program.costs, program.integer, strict=True)
         self.variables = [
             model.addVar(low, high, cost, GRB.INTEGER if integer else GRB.CONTINUOUS)
-            for low, high, cost, integer in columns
+            for low, high, cost, integer in on_the_clock(columns, 500)
         ]
-        self.holds_ctrl_c = True
         for row in program.rows:
             search.clock.check()
             self._post(model.addLConstr, [row])
@@ -90,11 +93,10 @@ class _Tree:
         model, search = self.model, self.search
         model.setParam("TimeLimit", search.clock.remaining)
         model.setParam("Cutoff", search.solver_cutoff)
-        model.optimize(self._callback)
+        self._optimize()
         if model.Status == GRB.INF_OR_UNBD:
             model.setParam("DualReductions", 0)
-            model.optimize(self._callback)
-        self.guard.reraise()
+            self._optimize()
         if model.Status == GRB.INTERRUPTED and not search.finished:
             signal.raise_signal(signal.SIGINT)
         search.count_round()
@@ -106,6 +108,11 @@ class _Tree:
         if model.SolCount:
             search.submit(np.array(model.getAttr("X", self.variables)))
         self._report_bound(model.ObjBound)
+
+    def _optimize(self) -> None:
+        self.holds_ctrl_c = True
+        with self.guard.running():
+            self.model.optimize(self._callback)
 
     def _post(self, add: Callable[..., object], rows: Sequence[Row]) -> None:
         for row in rows:
@@ -127,7 +134,7 @@ class _Tree:
         if self.holds_ctrl_c:
             # Gurobi's own handler would hide Ctrl-C from us, and print to standard output.
             self.holds_ctrl_c = False
-            reclaim_interrupts()
+            reclaim_signals()
         if self.guard.error is None:
             with self.guard.catching():
                 self._react(model, where)

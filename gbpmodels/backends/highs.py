@@ -1,7 +1,8 @@
 """HiGHS. It has no lazy rows, so it runs in the re-solve loop."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 
 import highspy
@@ -23,26 +24,48 @@ _STOPPED += (_Status.kSolutionLimit, _Status.kIterationLimit, _Status.kObjective
 
 
 class Highs:
+    # It was right on every near tie with costs up to 9e8.
+    largest_cost = 10**8
+
     def availability(self) -> Availability:
         return Availability(True, True, highspy.Highs().version())
 
     def run(self, search: Search, options: Options) -> None:
-        # The first solve fixes the thread count for the process, ours or the caller's.
-        highspy.Highs.resetGlobalScheduler(True)
-        try:
+        with _own_threads():
             program = search.program
             if search.task.fractional:
                 program = tighten(_Relaxation(search, options), search)
             resolve(partial(_attempt, search, options), program, search)
-        finally:
-            highspy.Highs.resetGlobalScheduler(True)
+
+
+def solve_linear(program: Program) -> tuple[Vector, Vector] | None:
+    """An optimum and its rows' duals. Every backend's points are completed with this."""
+    highs = _loaded(program, {"threads": 1})
+    with _own_threads():
+        highs.run()
+    if highs.getModelStatus() != _Status.kOptimal:
+        return None
+    return np.array(highs.getSolution().col_value), np.array(highs.getSolution().row_dual)
+
+
+@contextmanager
+def _own_threads() -> Iterator[None]:
+    """The first solve fixes the thread count for all that follow, ours or the caller's."""
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
 
 
 class _Relaxation:
     def __init__(self, search: Search, options: Options) -> None:
         self.clock = search.clock
-        self.highs = _loaded(search.program, search, {"presolve": "off", **options})
-        self.highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(self.clock.expired))
+        self.highs = _loaded(search.program, {"presolve": "off"} | _settings(search, options))
+        self.guard = guard = CallbackGuard()
+        self.highs.cbSimplexInterrupt.subscribe(
+            lambda event: event.interrupt(search.clock.expired or guard.error is not None)
+        )
 
     def add(self, rows: Sequence[Row]) -> None:
         _add_rows(self.highs, rows)
@@ -54,7 +77,8 @@ class _Relaxation:
         highs = self.highs
         # For an LP the limit counts all runs so far.
         highs.setOptionValue("time_limit", highs.getRunTime() + self.clock.remaining)
-        highs.run()
+        with self.guard.running():
+            highs.run()
         if highs.getModelStatus() == _Status.kInfeasible:
             return NO_VERTEX
         if highs.getModelStatus() != _Status.kOptimal:
@@ -69,7 +93,7 @@ class _Relaxation:
 
 
 def _attempt(search: Search, options: Options, program: Program) -> Attempt:
-    highs = _loaded(program, search, options)
+    highs = _loaded(program, _settings(search, options))
     columns = np.flatnonzero(program.integer).astype(np.int32)
     highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
     highs.setOptionValue("objective_bound", search.solver_cutoff)
@@ -87,8 +111,8 @@ def _attempt(search: Search, options: Options, program: Program) -> Attempt:
 
     highs.cbMipSolution.subscribe(keep)
     highs.cbMipInterrupt.subscribe(watch)
-    highs.run()
-    guard.reraise()
+    with guard.running():
+        highs.run()
     status = highs.getModelStatus()
     if status in _NOTHING_BELOW_CUTOFF:
         return Attempt([], math.inf)
@@ -99,10 +123,14 @@ def _attempt(search: Search, options: Options, program: Program) -> Attempt:
     return Attempt(points, highs.getInfo().mip_dual_bound)
 
 
-def _loaded(program: Program, search: Search, options: Options) -> highspy.Highs:
+def _settings(search: Search, options: Options) -> dict[str, object]:
+    ours = {"threads": search.task.threads, "random_seed": search.task.seed}
+    return {**options, **ours, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+
+
+def _loaded(program: Program, options: Options) -> highspy.Highs:
     highs = highspy.Highs()
-    ours = {"mip_rel_gap": 0.0, "threads": search.task.threads, "random_seed": search.task.seed}
-    for name, value in {"output_flag": False, **options, **ours}.items():
+    for name, value in {"output_flag": False, **options}.items():
         if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
             raise OptionError(name, value)
     highs.addVars(program.width, program.lower, program.upper)

@@ -11,14 +11,14 @@ from contextlib import chdir, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pyomo.core as pyo
 from pyomo.common.errors import ApplicationError
 from pyomo.opt import OptSolver, SolverFactory, TerminationCondition
 
-from gbpmodels.backends.base import Availability, Options
+from gbpmodels.backends.base import LARGEST_COST, Availability, Options
 from gbpmodels.engine.program import Program, Vector, terms
 from gbpmodels.engine.relaxation import NO_VERTEX, Vertex, tighten
 from gbpmodels.engine.resolve_loop import Attempt, resolve
@@ -31,12 +31,26 @@ from gbpmodels.support.errors import SolverError
 _Ending = TerminationCondition
 _FAILED = (_Ending.error, _Ending.unbounded, _Ending.solverFailure, _Ending.licensingProblems)
 
-# What a solver calls the common settings, and the relative gap below which it stops by default.
-_DIALECTS: dict[str, tuple[dict[str, str], float]] = {
-    "cbc": ({"time_limit": "sec", "threads": "threads", "seed": "randomCbcSeed"}, 0.0),
-    "glpk": ({"time_limit": "tmlim", "seed": "seed"}, 1e-7),
+
+class _Dialect(NamedTuple):
+    """`words` are the solver's names for the common settings. `tolerance` is the relative gap at
+    which it stops. `exact` turns off the options with which it would call a worse plan optimal.
+    """
+
+    words: Mapping[str, str] = {}
+    tolerance: float = 1e-4
+    exact: Mapping[str, float] = {}
+    largest_cost: int = LARGEST_COST
+
+
+_DIALECTS = {
+    "cbc": _Dialect(
+        {"time_limit": "sec", "threads": "threads", "seed": "randomCbcSeed"},
+        0.0,
+        {"ratioGap": 0, "allowableGap": 0, "increment": 1e-7, "cutoff": 1e50},
+    ),
+    "glpk": _Dialect({"time_limit": "tmlim", "seed": "seed"}, 1e-7, {"mipgap": 0}, 10**4),
 }
-_USUAL_DEFAULT_GAP = 1e-4
 _SECONDS_TO_HAND_IN = 0.5
 
 Answer = TypeVar("Answer")
@@ -49,6 +63,14 @@ class PyomoSolver:
     name: str
     executable: str | None = None
     tolerance: float | None = None
+
+    @property
+    def dialect(self) -> _Dialect:
+        return _DIALECTS.get(self.name, _Dialect())
+
+    @property
+    def largest_cost(self) -> int:
+        return self.dialect.largest_cost
 
     def availability(self) -> Availability:
         return self.call(self._probe, stop=lambda: False)
@@ -89,8 +111,12 @@ class _Session:
 
     def __init__(self, backend: PyomoSolver, search: Search, options: Options) -> None:
         self.backend, self.search, self.options = backend, search, options
-        self.words, default_gap = _DIALECTS.get(backend.name, ({}, _USUAL_DEFAULT_GAP))
-        self.tolerance = default_gap if backend.tolerance is None else backend.tolerance
+        self.words, tolerance, self.exact, _ = backend.dialect
+        self.tolerance = tolerance if backend.tolerance is None else backend.tolerance
+        if not self.exact:
+            # An option that we do not know may ask for a gap, relative or absolute.
+            gaps = [value for name, value in options.items() if "gap" in name.lower()]
+            self.tolerance = max([self.tolerance, *(g for g in gaps if isinstance(g, int | float))])
         self.rows = list(search.program.rows)
 
     def add(self, rows: Sequence[Row]) -> None:
@@ -116,9 +142,9 @@ class _Session:
         if ending == _Ending.infeasible:
             return Attempt([], math.inf)
         # After a time-out some solvers hand back the relaxation as if it were a solution.
-        if point is None or not self.search.admits(point):
+        if point is None or not program.admits(point):
             return Attempt([], -math.inf)
-        value = float(program.costs @ self.search.rounded(point))
+        value = _lowest(program, point)
         bound = value - self.tolerance * abs(value) if ending == _Ending.optimal else -math.inf
         return Attempt([point], bound)
 
@@ -131,8 +157,11 @@ class _Session:
         seconds = math.ceil(search.clock.remaining)
         task = search.task
         settings = {"time_limit": seconds, "threads": task.threads, "seed": task.seed + 1}
-        ours = {word: settings[key] for key, word in self.words.items()}
-        keywords: dict[str, object] = {"options": {**self.options, **ours}}
+        ours: dict[str, float] = {word: settings[key] for key, word in self.words.items()}
+        # Ours come last, where they win over any short form of the same name.
+        ours |= self.exact
+        theirs = {name: value for name, value in self.options.items() if name not in ours}
+        keywords: dict[str, object] = {"options": theirs | ours}
         if "time_limit" not in self.words:
             keywords["timelimit"] = seconds
         solve = partial(_solve, self.backend, program, keywords)
@@ -171,8 +200,8 @@ def _solve(
 
 
 def _lowest(program: Program, point: Vector) -> float:
-    """The least that an LP optimum can be, given that solution files round fractions."""
-    fractional = point != point.round()
+    """The least that the point's value can be, given that solution files keep eight digits."""
+    fractional = (point != point.round()) | (np.abs(point) >= 1e7)
     return float(program.costs @ point - 1e-7 * np.abs(program.costs * point)[fractional].sum())
 
 

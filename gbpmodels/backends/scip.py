@@ -14,6 +14,7 @@ from gbpmodels.engine.program import Program, Vector, terms
 from gbpmodels.engine.relaxation import Vertex, tighten
 from gbpmodels.engine.rows import Row
 from gbpmodels.engine.search import Search
+from gbpmodels.support.clock import on_the_clock
 from gbpmodels.support.errors import SolverError
 
 _INFINITY = 1e20
@@ -22,6 +23,9 @@ _PIVOTS_AT_A_TIME = 1000
 
 
 class Scip:
+    # It was right on every near tie with costs up to 9e8.
+    largest_cost = 10**8
+
     def availability(self) -> Availability:
         model = pyscipopt.Model()
         version = f"{model.getMajorVersion()}.{model.getMinorVersion()}.{model.getTechVersion()}"
@@ -45,6 +49,7 @@ def _configured(search: Search, options: Options) -> pyscipopt.Model:
     scip.hideOutput()
     ours = {
         "limits/gap": 0.0,
+        "limits/absgap": 0.0,
         "lp/threads": search.task.threads,
         "randomization/randomseedshift": search.task.seed,
         "misc/catchctrlc": False,
@@ -80,7 +85,7 @@ class _Relaxation:
 
     def add(self, rows: Sequence[Row]) -> None:
         self.lp.addRows(
-            [list(terms(row)) for row in rows],
+            [list(terms(row)) for row in on_the_clock(rows, 500)],
             [self._side(row.lower) for row in rows],
             [self._side(row.upper) for row in rows],
         )
@@ -91,7 +96,13 @@ class _Relaxation:
 
     def solve(self) -> Vertex | None:
         while not self.clock.expired:
-            value = self.lp.solve()
+            try:
+                value = self.lp.solve()
+            except Exception as error:
+                # PySCIPOpt has no error classes. The tree has more ways to recover than we do.
+                if "LP solver" not in str(error):
+                    raise
+                break
             if self.lp.isOptimal():
                 parts = self.lp.getPrimal(), self.lp.getRedcost(), self.lp.getActivity()
                 return Vertex(value, *map(np.array, parts))
@@ -106,7 +117,7 @@ class _Tree:
         columns = zip(program.integer, program.lower, program.upper, program.costs, strict=True)
         self.variables = [
             scip.addVar(vtype="I" if integer else "C", lb=_finite(low), ub=_finite(high), obj=cost)
-            for integer, low, high, cost in columns
+            for integer, low, high, cost in on_the_clock(columns, 500)
         ]
         for row in program.rows:
             search.clock.check()
@@ -130,8 +141,8 @@ class _Tree:
         scip.setParam("limits/time", search.clock.remaining)
         if search.best is not None:
             scip.setObjlimit(search.solver_cutoff)
-        scip.optimize()
-        self.guard.reraise()
+        with self.guard.running():
+            scip.optimize()
         status = scip.getStatus()
         if status in ("unbounded", "inforunbd"):
             raise SolverError("SCIP found the model unbounded")
@@ -172,7 +183,7 @@ class _Tree:
     def _on_step(self, scip: pyscipopt.Model, event: Event) -> None:
         if scip.getStage() == pyscipopt.SCIP_STAGE.SOLVING and self.guard.error is None:
             self.guarded(lambda: self.search.raise_bound(self._dual_bound()))
-        if self.search.finished:
+        if self.search.finished or self.guard.error is not None:
             scip.interruptSolve()
 
 
@@ -203,11 +214,11 @@ class _Separation(pyscipopt.Conshdlr):  # type: ignore[misc]
             self.model.addVarLocksType(variable, locktype, both, both)
 
     def _check(self, solution: Solution | None) -> SCIP_RESULT:
-        rows = self.search.violated_rows(self.search.rounded(self.tree.point(solution)))
+        rows = self.search.violated_rows(self.search.program.rounded(self.tree.point(solution)))
         return SCIP_RESULT.INFEASIBLE if rows else SCIP_RESULT.FEASIBLE
 
     def _enforce(self) -> SCIP_RESULT:
-        point = self.search.rounded(self.tree.point())
+        point = self.search.program.rounded(self.tree.point())
         rows = self.search.violated_rows(point)
         if not rows:
             return SCIP_RESULT.FEASIBLE

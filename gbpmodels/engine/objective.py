@@ -1,62 +1,48 @@
-"""The objective twice over: exactly, and as small integers that a solver can be trusted with."""
+"""The objective, exactly, and how the values of a solver's stand-in for it translate back.
+
+A *native* value is one of the objective that the solver was given.
+"""
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-
-import numpy as np
 
 from gbpmodels.support.exact import Number, to_fraction, to_integers
 
-# All three solvers have called a wrong plan optimal with larger coefficients.
-LARGEST_COEFFICIENT = 10**9
-LARGEST_SUM = 10**12
-
 
 class Objective:
-    """Minimise `constant + unit * (costs @ x)`; a *native* value is `costs @ x`.
-
-    Where the coefficients span too wide a range they are rounded down, so that a solver's bound
-    stays true but may fall short of a proof.
-    """
+    """Minimise `constant + unit * (multiples @ x)`. It is `integral` if every x in it is."""
 
     def __init__(
-        self,
-        coefficients: Sequence[Number],
-        constant: Number,
-        integer: Sequence[bool],
-        lower: Sequence[float],
+        self, coefficients: Sequence[Number], constant: Number, integer: Sequence[bool]
     ) -> None:
         self.coefficients, self.constant = coefficients, to_fraction(constant)
-        self._multiples, self._exact_unit = to_integers(coefficients)
+        self.multiples, self.unit = to_integers(coefficients)
         self.integral = all(whole for whole, c in zip(integer, coefficients, strict=True) if c)
-        sizes = list(map(abs, self._multiples))
-        coarseness = max(
-            -(-max(sizes, default=1) // LARGEST_COEFFICIENT), -(-sum(sizes) // LARGEST_SUM), 1
-        )
-        self.unit = self._exact_unit * coarseness
-        if coarseness > 1 and not (self.integral and min(lower) >= 0):
-            self.integral = False
-            self.costs = np.array([multiple / coarseness for multiple in self._multiples])
-        else:
-            self.costs = np.array([multiple // coarseness for multiple in self._multiples], float)
 
     def value(self, point: Sequence[float]) -> Fraction:
         exactly = round if self.integral else to_fraction
-        terms = zip(self._multiples, point, strict=True)
-        return self.constant + self._exact_unit * sum(c * exactly(x) for c, x in terms if c and x)
+        terms = zip(self.multiples, point, strict=True)
+        return self.constant + self.unit * sum(c * exactly(x) for c, x in terms if c and x)
+
+
+@dataclass(frozen=True)
+class WholeScale:
+    """Native values are integers, and a solution costs at least `offset + unit * native`."""
+
+    offset: Fraction
+    unit: Fraction
+    largest_cost: float
 
     def bound(self, native: float) -> Fraction:
         """What a solver's bound proves, allowing for its tolerances."""
-        if not self.integral:
-            return self.constant + self.unit * Fraction(native)
-        slack = min(1e-4 + 1e-9 * abs(native), 0.4)
-        return self.constant + self.unit * math.ceil(native - slack)
+        slack = min(1e-4 + 1e-9 * abs(native) + 1e-7 * self.largest_cost, 0.4)
+        return self.offset + self.unit * math.ceil(native - slack)
 
     def cutoff(self, value: Fraction) -> float:
         """Every solution better than `value` has a native value below this."""
-        native = (value - self.constant) / self.unit
-        return math.ceil(native) - 0.5 if self.integral else float(native)
+        return math.ceil((value - self.offset) / self.unit) - 0.5
 
     def solver_cutoff(self, value: Fraction) -> float:
         """A looser cutoff, to hand to a solver.
@@ -64,8 +50,34 @@ class Objective:
         SCIP divides the costs by their common factor, and may then discard a solution that lies
         a mere 3e-5 below the cutoff. Beside large costs, half a unit is less than that.
         """
-        return self.cutoff(value) + int(np.abs(self.costs).max(initial=0)) // 1000
+        return self.cutoff(value) + self.largest_cost // 1000
 
-    def meets(self, bound: Fraction, value: Fraction) -> bool:
-        slack = 0 if self.integral else 1e-9 * float(abs(value)) + 1e-9 * float(self.unit)
-        return value - bound <= slack
+
+@dataclass(frozen=True)
+class RealScale:
+    """A solution costs `offset + unit * native`, which the solver knows to a relative `precision`.
+
+    Two solutions that differ in cost do so by at least `grain`, which is 0 if nothing is known.
+    """
+
+    offset: Fraction
+    unit: Fraction
+    largest_cost: float
+    precision: float
+    grain: Fraction
+
+    def error(self, native: float) -> float:
+        return self.precision * (abs(native) + self.largest_cost)
+
+    def bound(self, native: float) -> Fraction:
+        return to_fraction(float(self.offset + self.unit * Fraction(native - self.error(native))))
+
+    def cutoff(self, value: Fraction) -> float:
+        native = float((value - self.grain - self.offset) / self.unit)
+        return native + self.error(native)
+
+    def solver_cutoff(self, value: Fraction) -> float:
+        return self.cutoff(value) + self.largest_cost / 1000
+
+
+Scale = WholeScale | RealScale

@@ -26,6 +26,8 @@ from gbpmodels.support.exact import plain
 
 Vector = NDArray[np.float64]
 
+TOLERANCE = 1e-6
+
 
 @dataclass(frozen=True)
 class Program:
@@ -41,6 +43,26 @@ class Program:
     def width(self) -> int:
         return len(self.costs)
 
+    def is_integral(self, point: Vector) -> bool:
+        """Columns beyond this program's are ignored."""
+        own = point[: self.width]
+        return bool(np.all(np.abs(own - own.round())[self.integer] <= TOLERANCE))
+
+    def rounded(self, point: Vector) -> Vector:
+        return np.where(self.integer, point.round(), point)
+
+    def admits(self, point: Vector) -> bool:
+        """Whether a point is integer and meets the bounds and rows, as far as floats can tell."""
+        if not self.is_integral(point):
+            return False
+        values = self.rounded(point).tolist()
+        outside = np.abs(point - point.clip(self.lower, self.upper))
+        return bool(np.all(outside <= TOLERANCE * (1 + np.abs(point)))) and all(
+            miss <= 10 * TOLERANCE + 1e-7 * sum(abs(a * values[k]) for k, a in terms(row))
+            for row in self.rows
+            if (miss := row.violation(values)) > 10 * TOLERANCE
+        )
+
     def with_fixed(self, levels: Mapping[int, float]) -> "Program":
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[list(levels)] = upper[list(levels)] = list(levels.values())
@@ -48,7 +70,7 @@ class Program:
 
 
 class Compiled(NamedTuple):
-    """`sign` is -1 if the model maximises, and its objective was negated."""
+    """`sign` is -1 if the model maximises. The program gets costs once a solver is known."""
 
     program: Program
     variables: list[VarData]
@@ -113,9 +135,9 @@ def compile_model(model: pyo.ConcreteModel, first: Iterable[VarData], clock: Clo
         rows.append(
             Row(
                 keys,
-                -math.inf if lower is None else lower - constant,
-                math.inf if upper is None else upper - constant,
-                None if coefficients.count(1) == len(keys) else coefficients,
+                -math.inf if lower is None else plain(lower - constant),
+                math.inf if upper is None else plain(upper - constant),
+                None if coefficients.count(1) == len(keys) else list(map(plain, coefficients)),
             )
         )
     goals = list(model.component_data_objects(pyo.Objective, active=True))
@@ -125,8 +147,8 @@ def compile_model(model: pyo.ConcreteModel, first: Iterable[VarData], clock: Clo
     with _freed([variable for variable in variables if variable.fixed]):
         keys, coefficients, constant = linear(goals[0], goals[0].expr)
     costs: list[Any] = [0] * len(variables)
-    for key, coefficient in zip(keys, coefficients, strict=True):
-        costs[key] = sign * (coefficient if type(coefficient) is int else plain(coefficient))
+    for key, coefficient in zip(keys, map(plain, coefficients), strict=True):
+        costs[key] = sign * coefficient
 
     integer = [variable.is_integer() for variable in variables]
     for variable, whole in zip(variables, integer, strict=True):
@@ -135,9 +157,9 @@ def compile_model(model: pyo.ConcreteModel, first: Iterable[VarData], clock: Clo
     bounds = [(v.value, v.value) if v.fixed else v.bounds for v in variables]
     lower = [-math.inf if low is None else low for low, _ in bounds]
     upper = [math.inf if high is None else high for _, high in bounds]
-    objective = Objective(costs, sign * plain(constant), integer, lower)
+    objective = Objective(costs, sign * plain(constant), integer)
     program = Program(
-        objective.costs,
+        np.zeros(len(variables)),
         np.array(lower, float),
         np.array(upper, float),
         np.array(integer, bool),

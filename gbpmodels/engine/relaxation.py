@@ -13,7 +13,9 @@ from gbpmodels.engine.rows import Row
 from gbpmodels.engine.search import Search
 from gbpmodels.engine.zero_half import zero_half_cuts
 
-# (rounds, gain): the bound rose by less than the gain over that many rounds.
+# (rounds, gain): the bound rose by less than the gain over that many rounds. Gains are for
+# costs of up to the typical size, and grow with larger ones.
+TYPICAL_COST = 8
 SLOW = (2, 0.3)
 STALLED = (30, 0.05)
 LATEST_POINTS_WEIGHT = 0.2
@@ -53,6 +55,7 @@ def tighten(relaxation: Relaxation, search: Search) -> Program:
     values: list[float] = []
     vertex = centre = None
     halvings = 0
+    unit = max(1.0, float(np.abs(program.costs).mean()) / TYPICAL_COST)
     while not search.finished and (latest := relaxation.solve()) is not None:
         vertex, point = latest, latest.point
         values.append(vertex.value)
@@ -60,9 +63,11 @@ def tighten(relaxation: Relaxation, search: Search) -> Program:
         if search.finished:
             search.count_round()
             break
-        rows = search.submit(point) if search.is_integral(point) else search.cutting_rows(point)
+        rows = (
+            search.submit(point) if search.model.is_integral(point) else search.cutting_rows(point)
+        )
         centre = point if centre is None else centre + LATEST_POINTS_WEIGHT * (point - centre)
-        if rows and _gained_less(values, *SLOW):
+        if rows and _gained_less(values, unit, *SLOW):
             # Among many equally good vertices, cutting them off one by one takes for ever.
             # A row that their average violates cuts off most of them at once.
             rows += search.cutting_rows(centre)
@@ -71,7 +76,7 @@ def tighten(relaxation: Relaxation, search: Search) -> Program:
             rows = zero_half_cuts(program, pool.tight(vertex), point)
         search.count_round(rows)
         found += rows
-        if not rows or _gained_less(values, *STALLED):
+        if not rows or _gained_less(values, unit, *STALLED):
             break
         pool.renew(vertex, rows)
     if vertex is None or vertex is NO_VERTEX:
@@ -116,8 +121,8 @@ def _sides(rows: Sequence[Row]) -> Vector:
     return np.array([(row.lower, row.upper) for row in rows], float).reshape(-1, 2)
 
 
-def _gained_less(values: Sequence[float], rounds: int, gain: float) -> bool:
-    return len(values) > rounds and values[-1] - values[-1 - rounds] < gain
+def _gained_less(values: Sequence[float], unit: float, rounds: int, gain: float) -> bool:
+    return len(values) > rounds and values[-1] - values[-1 - rounds] < gain * unit
 
 
 def _fixed(program: Program, vertex: Vertex, cutoff: float) -> Program:

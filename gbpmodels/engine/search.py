@@ -12,13 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbpmodels.engine.objective import Objective
-from gbpmodels.engine.program import Program, Vector
+from gbpmodels.engine.completion import Completion, SolveLinear
+from gbpmodels.engine.objective import Objective, Scale, WholeScale
+from gbpmodels.engine.program import TOLERANCE, Program, Vector
 from gbpmodels.engine.rows import Row, Separator, Values
-from gbpmodels.support.clock import Clock
+from gbpmodels.engine.scaling import scaled
+from gbpmodels.support.clock import Clock, on_the_clock
 from gbpmodels.support.errors import blamed_on
 
-TOLERANCE = 1e-6
 # A row that a fractional point violates by less moves the bound too little to pay for itself.
 LEAST_FRACTIONAL_VIOLATION = 1e-3
 
@@ -37,11 +38,13 @@ class Task:
     Separators and `heuristic` see the first columns, under the keys in `watched`. The heuristic
     gives values near a point; with their objective they are trusted, and with None checked.
     `floor` is a bound known beforehand. `enough` hears of each new solution or bound, and says
-    whether to stop short of a proof.
+    whether to stop short of a proof. `largest` is the largest cost that the solver is trusted with.
     """
 
     watched: Sequence[Hashable]
     clock: Clock
+    largest: int
+    solve_linear: SolveLinear
     separators: Sequence[Separator] = ()
     fractional: bool = True
     start: Solution | None = None
@@ -51,14 +54,27 @@ class Task:
     threads: int = 1
     seed: int = 0
 
+    @property
+    def digit(self) -> int:
+        """The largest coefficient in the rows that we make of larger ones."""
+        return math.isqrt(self.largest)
+
 
 class Search:
-    """Points and bounds come in as the solver has them: by column, in native units."""
+    """`model` is the program as it was stated. A solver works on `program`, that of the stage.
 
-    def __init__(self, program: Program, objective: Objective, task: Task) -> None:
-        self.program, self.objective, self.task = program, objective, task
+    Its points and bounds come in as it has them: by column, in native units.
+    """
+
+    program: Program
+    scale: Scale
+
+    def __init__(self, model: Program, objective: Objective, task: Task) -> None:
+        self.model, self.objective, self.task = model, objective, task
         self.clock = task.clock
-        self.learned: Sequence[Row] = ()
+        self.scaled = scaled(model, task.digit)
+        self.complete = Completion(model, objective, self.scaled.awkward, task.solve_linear)
+        self.reusable: list[Row] = []
         self.best: Solution | None = None
         self.best_point: Vector | None = None
         self.bound = task.floor
@@ -66,27 +82,50 @@ class Search:
         self.rounds = 0
         self.rows_added = 0
         self._column = {key: k for k, key in enumerate(task.watched)}
-        self._native_bound = -math.inf
         self._enough = False
         if task.start is not None:
             self._adopt(task.start)
+
+    def begin(self, program: Program, scale: Scale) -> None:
+        """Start a stage."""
+        self.program, self.scale = program, scale
+        self.learned: Sequence[Row] = ()
+        self._exclusions: list[tuple[float, Row]] = []
+        self._native_bound, self._native_best = -math.inf, math.inf
 
     @property
     def proved(self) -> bool:
         return self.infeasible or (self.best is not None and self.bound == self.best.objective)
 
     @property
-    def finished(self) -> bool:
+    def over(self) -> bool:
+        """No stage is of any more use."""
         return self._enough or self.clock.expired
+
+    @property
+    def finished(self) -> bool:
+        """The solver may stop. With rounded costs, it may have an optimum that proves nothing."""
+        return self._native_bound > self._native_best - 0.5 or self.over
 
     @property
     def cutoff(self) -> float:
         """Only native values below this are of interest."""
-        return math.inf if self.best is None else self.objective.cutoff(self.best.objective)
+        return math.inf if self.best is None else self.scale.cutoff(self.best.objective)
 
     @property
     def solver_cutoff(self) -> float:
-        return math.inf if self.best is None else self.objective.solver_cutoff(self.best.objective)
+        return math.inf if self.best is None else self.scale.solver_cutoff(self.best.objective)
+
+    def best_columns(self) -> dict[int, float]:
+        if self.best is None or self.best.values is None:
+            return {}
+        return {k: self.best.values[key] for key, k in self._column.items()}
+
+    def doubts(self) -> list[Row]:
+        """Rows against the points of this stage, if the solver's bound has come to rest on one."""
+        reach = self._native_bound + 1e-4 * (1 + abs(self._native_bound))
+        rests = any(native <= reach for native, _ in self._exclusions)
+        return [row for _, row in self._exclusions] if rests else []
 
     def violated_rows(self, point: Vector) -> list[Row]:
         """The rows that show an integer point to be no solution."""
@@ -102,34 +141,26 @@ class Search:
         found: dict[Hashable, Row] = {}
         with blamed_on("a separator"):
             for separator in self.task.separators:
-                for row in separator(values):
+                for row in on_the_clock(separator(values), 50):
                     if row.violation(values) > least:
                         row = _merged(row._replace(keys=[column[key] for key in row.keys]))
                         found.setdefault((frozenset(row.keys), *row[1:]), row)
         return list(found.values())
 
-    def is_integral(self, point: Vector) -> bool:
-        return bool(np.all(np.abs(point - point.round())[self.program.integer] <= TOLERANCE))
-
-    def rounded(self, point: Vector) -> Vector:
-        return np.where(self.program.integer, point.round(), point)
-
     def submit(self, point: Vector) -> list[Row]:
         """Take an integer point that meets the model's rows, or give the rows that refute it."""
-        point = self.rounded(point)
-        rows = self.violated_rows(point)
-        if not rows:
-            self._adopt(Solution(self.objective.value(point.tolist()), self._values(point)), point)
-        return rows
-
-    def admits(self, point: Vector) -> bool:
-        """Whether a point is integer and meets the model's own bounds and rows."""
-        program, values = self.program, self.rounded(point).tolist()
-        return (
-            self.is_integral(point)
-            and bool(np.all(np.abs(point - point.clip(program.lower, program.upper)) <= TOLERANCE))
-            and all(row.violation(values) <= 10 * TOLERANCE for row in program.rows)
-        )
+        point = self.program.rounded(point)
+        if rows := self.violated_rows(point):
+            return rows
+        native = float(self.program.costs @ point)
+        solution, exclusion = self.complete(point[: self.model.width] * self.scaled.sizes)
+        if exclusion is not None:
+            self._exclusions.append((native, exclusion))
+        if solution is not None:
+            self._adopt_point(solution)
+            if isinstance(self.scale, WholeScale):
+                self._native_best = min(self._native_best, native)
+        return []
 
     def repair(self, point: Vector) -> None:
         """Look for a solution near a point that is none."""
@@ -138,27 +169,30 @@ class Search:
         objective, values = self.task.heuristic(self._values(point))
         if objective is not None:
             self._adopt(Solution(objective, values))
-        elif len(self._column) == self.program.width:
-            guess = np.array([values[key] for key in self._column], float)
-            if self.admits(guess):
-                self.submit(guess)
+        elif len(self._column) + len(self.complete.columns) == self.model.width:
+            guess = np.zeros(self.model.width)
+            guess[: len(self._column)] = [values[key] for key in self._column]
+            solution = self.complete(guess).solution
+            if (
+                solution is not None
+                and self.model.admits(solution)
+                and not self.violated_rows(solution)
+            ):
+                self._adopt_point(solution)
 
     def raise_bound(self, native: float) -> None:
         """No solution better than the best has a lower native value. Infinity: there is none."""
-        if not native > self._native_bound:
-            return
-        self._native_bound = native
-        if native >= self.cutoff:
-            self.infeasible = self.best is None
-            self.bound = None if self.best is None else self.best.objective
-        else:
-            bound = self.objective.bound(native)
-            self.bound = bound if self.bound is None else max(self.bound, bound)
-        self._changed()
+        if native > self._native_bound:
+            self._native_bound = native
+            if native < math.inf:
+                bound = self.scale.bound(native)
+                self.bound = bound if self.bound is None else max(self.bound, bound)
+            self.infeasible = native == math.inf and self.best is None
+            self._changed(self._native_bound >= self.cutoff)
 
     def settle_without_variables(self) -> None:
         """Solvers disagree on what an empty model means, so none is asked."""
-        if self.admits(np.empty(0)):
+        if self.program.admits(np.empty(0)):
             self.submit(np.empty(0))
         self.raise_bound(math.inf)
 
@@ -174,10 +208,18 @@ class Search:
             self.best, self.best_point = solution, point
             self._changed()
 
-    def _changed(self) -> None:
-        objective = None if self.best is None else self.best.objective
-        if objective is not None and self.bound is not None:
-            self.bound = objective if self.objective.meets(self.bound, objective) else self.bound
+    def _adopt_point(self, point: Vector) -> None:
+        self._adopt(Solution(self.objective.value(point.tolist()), self._values(point)), point)
+        if self._native_bound >= self.cutoff:
+            self._changed(True)
+
+    def _changed(self, nothing_better: bool = False) -> None:
+        if self.infeasible:
+            self.bound = None
+        elif self.best is not None and self.bound is not None:
+            self.bound = min(self.bound, self.best.objective)
+        if nothing_better and self.best is not None:
+            self.bound = self.best.objective
         satisfied = self.task.enough is not None and self.task.enough(self)
         self._enough = satisfied or self.proved
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from gbpmodels.engine.program import Program, Vector, terms
 from gbpmodels.engine.rows import Row
+from gbpmodels.support.clock import on_the_clock
 
 MOST_ROWS_IN_A_SUM = 40
 
@@ -24,20 +25,20 @@ def zero_half_cuts(program: Program, tight: Iterable[Row], point: Vector) -> lis
     are moved there. Elimination modulo 2 finds the sums.
     """
     binary = program.integer & (program.lower >= 0) & (program.upper <= 1)
-    if not binary.all():
-        return []
+    others = set(np.flatnonzero(~binary).tolist())
     values = point.tolist()
     ones = set(np.flatnonzero(point > 1 - 1e-6).tolist())
-    fractional = np.flatnonzero(np.abs(point - point.round()) > 1e-6).tolist()
+    fractional = np.flatnonzero(binary & (np.abs(point - point.round()) > 1e-6)).tolist()
     bit = {column: 2 << k for k, column in enumerate(fractional)}
     touching = sorted(
-        (r for r in tight if not bit.keys().isdisjoint(r.keys)), key=lambda r: len(r.keys)
+        (r for r in tight if not bit.keys().isdisjoint(r.keys) and others.isdisjoint(r.keys)),
+        key=lambda r: len(r.keys),
     )
-    inequalities = list(_as_integers(touching, values))
+    inequalities = list(_as_integers(on_the_clock(touching, 100), values))
     # By leading bit: a parity pattern, whose bit 0 is the right side, and the rows that sum to it.
     basis: dict[int, tuple[int, frozenset[int]]] = {}
     cuts = []
-    for k, (coefficients, side) in enumerate(inequalities):
+    for k, (coefficients, side) in enumerate(on_the_clock(inequalities, 20)):
         odd = [column for column, a in coefficients.items() if a & 1]
         parity = sum([bit[c] for c in odd if c in bit]) | (side - len(ones.intersection(odd))) & 1
         members = frozenset([k])

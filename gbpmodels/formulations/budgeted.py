@@ -1,17 +1,13 @@
 """Connectivity under a budget: `cut`, with a binary y[h] that scales the rows of habitat h.
 
-    first maximise  sum of weight[h] y[h]
-    then minimise   sum of cost[e] x[e]
-    subject to      x(crossings between the parts of P) >= (|P| - 1) y[h]
-                        for every partition P of every habitat h
-                    sum of cost[e] x[e] <= budget
-
-Solvers are not exact on rows with large coefficients. So the rows on cost and weight are rounded
-towards the weaker side, and a separator checks the true sums on integer points.
+first maximise  sum of weight[h] y[h]
+then minimise   sum of cost[e] x[e]
+subject to      x(crossings between the parts of P) >= (|P| - 1) y[h]
+                    for every partition P of every habitat h
+                sum of cost[e] x[e] <= budget
 """
 
-from collections.abc import Collection, Iterator, Mapping
-from typing import Any
+from collections.abc import Collection, Iterator
 
 import pyomo.core as pyo
 from pyomo.core.expr.relational_expr import RelationalExpression
@@ -21,8 +17,6 @@ from gbpmodels.engine.rows import Row, Values
 from gbpmodels.formulations.base import Coding, Statement
 from gbpmodels.formulations.components import crossings_data, crossings_model, sum_of_x
 from gbpmodels.problem.budgeted import BudgetProblem
-
-LARGEST_IN_A_ROW = 10**6
 
 
 def _connected(model: pyo.ConcreteModel, r: int) -> RelationalExpression:
@@ -50,7 +44,7 @@ def y_key(habitat: int) -> tuple[str, int]:
 
 
 def state(question: BudgetProblem, model: pyo.AbstractModel) -> Statement:
-    """For either objective. The budget, or the weight to reach, is added as a `Limit`."""
+    """For either objective. The budget, or the weight to reach, is added as a row."""
     blocks, costs = question.blocks, question.problem.costs
     rows = [(h, *row) for h, own in blocks.items() for block in own for row in first_rows(block)]
     data = crossings_data(question.problem) | {
@@ -74,28 +68,3 @@ def state(question: BudgetProblem, model: pyo.AbstractModel) -> Statement:
 
     coding = Coding(encode, lambda values: values)
     return Statement(model, data, scaled_rows, coding=coding, watched=["y"])
-
-
-class Limit:
-    """`sum of amounts[key] <= most`, over the keys whose value is `counted`."""
-
-    def __init__(self, amounts: Mapping[Any, int], most: int, counted: int) -> None:
-        self.amounts = {key: min(amount, most + 1) for key, amount in amounts.items() if amount}
-        self.most, self.counted = most, counted
-
-    def rows(self) -> list[Row]:
-        if sum(self.amounts.values()) <= self.most:
-            return []
-        step = -(-max(self.amounts.values()) // LARGEST_IN_A_ROW)
-        return [self._row({key: a // step for key, a in self.amounts.items()}, self.most // step)]
-
-    def __call__(self, values: Values) -> Iterator[Row]:
-        taken = [key for key in self.amounts if abs(values[key] - self.counted) < 1e-6]
-        if sum(self.amounts[key] for key in taken) > self.most:
-            yield self._row(dict.fromkeys(taken, 1), len(taken) - 1)
-
-    def _row(self, amounts: Mapping[Any, int], most: int) -> Row:
-        coefficients = list(amounts.values())
-        if self.counted:
-            return Row(list(amounts), upper=most, coefficients=coefficients)
-        return Row(list(amounts), lower=sum(coefficients) - most, coefficients=coefficients)

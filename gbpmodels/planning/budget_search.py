@@ -9,9 +9,9 @@ import pyomo.core as pyo
 
 from gbpmodels.algorithms.affordable import filled, trimmed
 from gbpmodels.algorithms.heuristic import guided_plan
-from gbpmodels.engine.rows import Values
+from gbpmodels.engine.rows import Row, Values
 from gbpmodels.formulations import budgeted
-from gbpmodels.formulations.budgeted import LEAST_COST, MOST_WEIGHT, Limit, y_key
+from gbpmodels.formulations.budgeted import LEAST_COST, MOST_WEIGHT, y_key
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.planning.budget_cases import cases
 from gbpmodels.planning.options import backend_for
@@ -67,7 +67,9 @@ class BudgetSearch:
             y = {h: values[y_key(h)] for h in question.blocks}
             return filled(question, set(), money, values, y)
 
-        affordable = Limit(problem.costs, money, counted=1)
+        affordable = Row(
+            list(problem.costs), upper=money, coefficients=list(problem.costs.values())
+        )
         guide = Guide(heavy_plan, lost_weight, plan)
         plan, least_lost = self._minimise(MOST_WEIGHT, guide, affordable, money, clock.share(0.7))
         plan = trimmed(question, plan, clock)
@@ -78,7 +80,11 @@ class BudgetSearch:
             other = guided_plan(question.only(wanted), values, clock)
             return other if lost_weight(other) <= lost else plan
 
-        as_heavy = Limit({y_key(h): w for h, w in question.weights.items()}, lost, counted=0)
+        as_heavy = Row(
+            list(map(y_key, question.weights)),
+            sum(question.weights.values()) - lost,
+            coefficients=list(question.weights.values()),
+        )
         guide = Guide(cheap_plan, problem.cost_of, plan)
         plan, cost_bound = self._minimise(LEAST_COST, guide, as_heavy, problem.cost_of(plan), clock)
         plan = trimmed(question, plan, clock)
@@ -93,7 +99,7 @@ class BudgetSearch:
         )
 
     def _minimise(
-        self, goal: pyo.AbstractModel, guide: Guide, limit: Limit, money: int, clock: Clock
+        self, goal: pyo.AbstractModel, guide: Guide, limit: Row, money: int, clock: Clock
     ) -> tuple[set[int], int]:
         """The best plan from the guide's start, and a bound on its objective."""
         plan, bounds = set(guide.start or ()), []
@@ -108,9 +114,8 @@ class BudgetSearch:
             found = self._models[goal].solve(
                 clock.share(min(1, 2 / (len(split) - done))),
                 guide._replace(start=plan),
-                rows=limit.rows(),
+                rows=[limit],
                 fixed={y_key(h): level for h, level in case.items()},
-                separators=[limit],
                 floor=0,
             )
             plan = found.plan or set()

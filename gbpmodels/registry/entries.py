@@ -10,7 +10,7 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gbpmodels.backends.base import Availability, Backend, OptionError
+from gbpmodels.backends.base import LARGEST_COST, Availability, Backend, OptionError
 from gbpmodels.formulations.base import Algorithm, Formulation, Method
 from gbpmodels.support.errors import (
     BackendUnavailableError,
@@ -119,6 +119,10 @@ class BackendEntry(Entry):
                 raise
             raise BackendUnavailableError(f"pip install {error.__cause__.name}") from error
         return backend
+
+    @property
+    def largest_cost(self) -> int:
+        return getattr(self.backend, "largest_cost", LARGEST_COST)
 
     def run(self, search: "Search") -> None:
         try:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from pyomo.core import ConcreteModel
 
 from gbpmodels.algorithms.heuristic import guided_plan
-from gbpmodels.engine.rows import Separator, Values
+from gbpmodels.engine.rows import Row, Separator, Values
 from gbpmodels.formats.reading import StrPath
 from gbpmodels.formulations.base import Formulation, Statement
 from gbpmodels.landscape.instance import Instance
@@ -139,13 +139,21 @@ def _solve(
         plan = guided_plan(problem, dict.fromkeys(problem.costs, 0) | dict(values), clock)
         return {e for e in compiled.crossings if fixed.get(e, e in plan)}
 
+    rows = []
+    if settings.max_cost is not None and not _minimises_cost(compiled, problem.instance):
+        # The objective's bound says nothing of cost, so the limit has to be a row.
+        prices = list(map(priced(problem).costs.__getitem__, compiled.crossings))
+        rows = [Row(compiled.crossings, upper=float(settings.max_cost), coefficients=prices)]
+        settings = replace(settings, max_cost=None)
     found = compiled.solve(
         clock,
         Guide(guess) if statement.start else None,
+        rows=rows,
         separators=list(extra),
         enough=lambda found: _enough(found, settings),
     )
-    return _result(blank, found, problem.instance, settings)
+    result = _result(blank, found, problem.instance, settings)
+    return replace(result, bound=None) if rows and result.cost is None else result
 
 
 def _enough(found: Found, settings: Settings) -> bool:
@@ -161,19 +169,19 @@ def _enough(found: Found, settings: Settings) -> bool:
 
 def _result(blank: Result, found: Found, instance: Instance, settings: Settings) -> Result:
     search, bound = found.search, found.bound
-    size = search.program.width, len(search.program.rows)
+    size = search.model.width, len(search.model.rows)
     blank = replace(blank, statistics=Statistics({}, *size, search.rounds, search.rows_added))
     if search.infeasible:
         note = "Every habitat can be connected, but not under the model's further requirements."
         return replace(blank, status="infeasible", notes=(note,))
     reason = stopped_by(search.clock)
-    if reason == "precision" and search.finished:
+    if reason == "precision" and search.over:
         reason = "gap" if settings.max_cost is None else "max_cost"
     blank = replace(blank, stop_reason=reason)
     if (plan := found.plan) is None or search.best_point is None:
         return replace(blank, bound=None if bound is None else to_number(bound))
-    if not search.admits(search.best_point):
-        raise SolverError(f"{blank.backend} gave a plan that breaks a row of the model; scale it")
+    if not search.model.admits(search.best_point):
+        raise SolverError(f"{blank.backend} gave a plan that breaks a row of the model")
     for variable, value in zip(found.model.variables, search.best_point.tolist(), strict=True):
         variable.set_value(value, skip_validation=True)
     objective = None if _minimises_cost(found.model, instance) else found.value

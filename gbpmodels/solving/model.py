@@ -17,9 +17,10 @@ from typing import NamedTuple
 
 from pyomo.core import ConcreteModel
 
-from gbpmodels.engine.program import compile_model
+from gbpmodels.engine.program import Program, Vector, compile_model
 from gbpmodels.engine.rows import Row, Separator, Values
 from gbpmodels.engine.search import Search, Solution, Task
+from gbpmodels.engine.stages import run_in_stages
 from gbpmodels.formulations.base import Coding, Statement
 from gbpmodels.registry.entries import BackendEntry
 from gbpmodels.solving.settings import Settings
@@ -129,6 +130,8 @@ class Model:
         task = Task(
             list(self.column),
             clock,
+            self.backend.largest_cost,
+            _solve_linear,
             separators=[*filter(None, [self.statement.separator]), *separators],
             fractional=self.statement.fractional,
             start=first,
@@ -143,12 +146,11 @@ class Model:
         pinned = {self.column[key]: level for key, level in (fixed or {}).items()}
         search = Search(program.with_fixed(pinned), self.objective, task)
         with clock.phase("solve"), suppress(OutOfTime):
-            if not program.width:
-                search.settle_without_variables()
-            elif not search.finished:
-                self.backend.run(search)
+            if not search.over:
+                run = self.backend.run if program.width else Search.settle_without_variables
+                run_in_stages(search, run)
         if keep_rows:
-            self.program = replace(program, rows=[*program.rows, *search.learned])
+            self.program = replace(program, rows=[*program.rows, *search.reusable])
         return Found(self, search)
 
     def plan_of(self, values: Values) -> set[int]:
@@ -157,6 +159,13 @@ class Model:
 
     def _one_if_built(self, plan: Plan) -> Values:
         return dict.fromkeys(self.crossings, 0) | dict.fromkeys(plan, 1)
+
+
+def _solve_linear(program: Program) -> tuple[Vector, Vector] | None:
+    # Imported here because few models need it, and the backend may be another.
+    from gbpmodels.backends.highs import solve_linear
+
+    return solve_linear(program)
 
 
 def build(

@@ -12,8 +12,8 @@ from gbpmodels.support.errors import SolverError
 from gbpmodels.support.exact import Number, to_fraction, to_number
 
 IMPRECISE = (
-    "No proof is claimed: the costs span too wide a range for the solver's tolerances, or a limit "
-    "of its own stopped it. The bound is true. Costs with at most nine significant digits help."
+    "No proof is claimed: plans this close cannot be told apart within the solver's tolerances, or "
+    "a limit of its own stopped it. The bound is true."
 )
 
 

@@ -34,7 +34,7 @@ def solve_piece(piece: Piece, ledger: Ledger, clock: Clock) -> None:
     search = model.solve(clock, guide if statement.start else None, enough=book).search
     if search.infeasible:
         raise SolverError(f"{choice.label} called a problem infeasible that has a plan")
-    piece.imprecise = not search.finished
+    piece.imprecise = not search.over
     if not piece.attempted:
         ledger.variables += model.program.width
         ledger.rows += len(model.program.rows)

@@ -6,13 +6,14 @@ Nothing is stopped from outside: work ends when it looks at the clock.
 import gc
 import math
 import signal
-import threading
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import TypeVar
+
+from gbpmodels.support.signals import on_main_thread
 
 Item = TypeVar("Item")
 
@@ -45,14 +46,10 @@ def on_the_clock(items: Iterable[Item], every: int = 1) -> Iterator[Item]:
         yield item
 
 
-def _on_main_thread() -> bool:
-    return threading.current_thread() is threading.main_thread()
-
-
 @contextmanager
 def deferred_interrupts() -> Iterator[None]:
     """Within this, Ctrl-C expires every clock instead of raising. A program's own handler stays."""
-    if not _on_main_thread() or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+    if not on_main_thread() or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield
         return
     signal.signal(signal.SIGINT, lambda *_: set_interrupted(True))
@@ -61,12 +58,6 @@ def deferred_interrupts() -> Iterator[None]:
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
         set_interrupted(False)
-
-
-def reclaim_interrupts() -> None:
-    """Take Ctrl-C back from a native library that has put its own handler in Python's place."""
-    if _on_main_thread() and (handler := signal.getsignal(signal.SIGINT)) is not None:
-        signal.signal(signal.SIGINT, handler)
 
 
 @contextmanager

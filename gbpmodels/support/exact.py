@@ -62,7 +62,7 @@ def amount_fault(value: object) -> str | None:
 
 def plain(value: object) -> Any:
     """Turn numpy's scalars into Python's, which neither overflow nor upset a JSON writer."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if type(value) in (int, float, bool) or not isinstance(value, numbers.Real):
         return value
     if isinstance(value, numbers.Integral):
         return int(value)

@@ -1,0 +1,157 @@
+"""Make an exact solution of a solver's point, or show that there is none.
+
+A solver meets a row only within its tolerances, and in a row of millions those are worth euros.
+So once the integers are rounded, such rows are checked exactly, and the continuous variables that
+matter are solved for again.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from gbpmodels.engine.objective import Objective
+from gbpmodels.engine.program import Program, Vector, terms
+from gbpmodels.engine.rows import Row
+from gbpmodels.engine.scaling import noise
+from gbpmodels.support.exact import to_fraction, to_integers
+
+SolveLinear = Callable[[Program], tuple[Vector, Vector] | None]
+"""Gives an optimum of a program without integers and its rows' duals, or None if there is none."""
+
+
+class Verdict(NamedTuple):
+    """`exclusion` is a row that this point breaks and every better one meets, if there is one."""
+
+    solution: Vector | None
+    exclusion: Row | None = None
+
+
+class Completion:
+    def __init__(
+        self, model: Program, objective: Objective, awkward: Sequence[Row], solve: SolveLinear
+    ) -> None:
+        self.model, self.objective, self.solve = model, objective, solve
+        whole = model.integer.tolist()
+        self.integer_rows = [row for row in awkward if all(whole[k] for k in row.keys)]
+        seeds = [k for row in awkward for k in row.keys]
+        if not objective.integral:
+            seeds += [k for k, c in enumerate(objective.multiples) if c]
+        self.columns, self.rows = _linked(model, [k for k in seeds if not whole[k]])
+
+    def __call__(self, point: Vector) -> Verdict:
+        """For a point whose integers are rounded."""
+        for row in self.integer_rows:
+            activity = self._integer_part(row, point)
+            for sign, side in ((1, row.upper), (-1, row.lower)):
+                if abs(side) < math.inf and sign * (activity - to_fraction(side)) > noise(row):
+                    return Verdict(
+                        None, self._exclusion({k: sign * a for k, a in terms(row)}, point)
+                    )
+        if not self.columns:
+            return Verdict(point)
+        if (optimum := self.solve(self._residual(point))) is None:
+            # Any change to the integers in these rows may help.
+            lower = self.model.lower
+            away = {k: 1 if point[k] > lower[k] else -1 for row in self.rows for k in row.keys}
+            return Verdict(None, self._exclusion(away, point))
+        values, duals = optimum
+        solution = point.copy()
+        solution[self.columns] = [float(f"{value:.15g}") for value in values]
+        if self.objective.integral:
+            return Verdict(solution)
+        # By duality, the objective rises at least this steeply with each integer.
+        slopes: dict[int, float] = dict(enumerate(self._costs(range(self.model.width))))
+        for row, dual in zip(self.rows, duals.tolist(), strict=True):
+            for k, a in terms(row) if dual else ():
+                slopes[k] -= dual * a
+        return Verdict(solution, self._exclusion(slopes, point))
+
+    def grain(self) -> tuple[Fraction, bool]:
+        """The step in which the data let the objective move, and whether it surely does.
+
+        It does if no row holds two of the continuous variables, since each then rests on a bound
+        or on one row.
+        """
+        model, multiples = self.model, self.objective.multiples
+        steps = [Fraction(c) for c, whole in zip(multiples, model.integer, strict=True) if whole]
+        for k in self.columns:
+            steps += [multiples[k] * b for b in _finite([model.lower[k], model.upper[k]])]
+        separate = True
+        for row in self.rows:
+            inner = [(k, a) for k, a in terms(row) if a and not model.integer[k]]
+            separate &= len(inner) <= 1
+            data = [a for k, a in terms(row) if model.integer[k]] + [row.lower, row.upper]
+            step = _common_step(_finite(data))
+            steps += [(multiples[k] or 1) * step / to_fraction(a) for k, a in inner]
+        return self.objective.unit * _common_step(steps), separate
+
+    def _costs(self, columns: Sequence[int]) -> list[float]:
+        """Scaled so that the largest on a continuous variable is 1."""
+        multiples = self.objective.multiples
+        largest = max(abs(multiples[k]) for k in self.columns) or 1
+        return [multiples[k] / largest for k in columns]
+
+    def _integer_part(self, row: Row, point: Vector) -> Fraction:
+        used = [(k, a) for k, a in terms(row) if self.model.integer[k] and point[k]]
+        multiples, unit = to_integers([a for _, a in used])
+        return unit * sum(c * round(point[k]) for c, (k, _) in zip(multiples, used, strict=True))
+
+    def _residual(self, point: Vector) -> Program:
+        """What is left to solve once the integers are given."""
+        position = {k: number for number, k in enumerate(self.columns)}
+        rows = []
+        for row in self.rows:
+            given = self._integer_part(row, point)
+            sides = [
+                float(to_fraction(side) - given) if abs(side) < math.inf else side
+                for side in (row.lower, row.upper)
+            ]
+            inner = {position[k]: a for k, a in terms(row) if k in position}
+            rows.append(Row(list(inner), sides[0], sides[1], list(inner.values())))
+        model, columns = self.model, self.columns
+        costs = np.array(self._costs(columns))
+        return Program(
+            costs, model.lower[columns], model.upper[columns], model.integer[columns], rows
+        )
+
+    def _exclusion(self, slopes: Mapping[int, float], point: Vector) -> Row | None:
+        """At least one binary must move down its slope. None if other integers could as well."""
+        model, moves = self.model, {}
+        for k, slope in slopes.items():
+            room = point[k] > model.lower[k] if slope > 0 else point[k] < model.upper[k]
+            if slope and room and model.integer[k]:
+                if model.upper[k] - model.lower[k] > 1:
+                    return None
+                moves[k] = -1 if slope > 0 else 1
+        side = 1 + sum(direction * round(point[k]) for k, direction in moves.items())
+        return Row(list(moves), side, coefficients=list(moves.values()))
+
+
+def _linked(model: Program, seeds: Sequence[int]) -> tuple[list[int], list[Row]]:
+    """These continuous columns, all that share a row with them in turn, and those rows."""
+    columns, rows_at, seen = list(dict.fromkeys(seeds)), defaultdict(list), set(seeds)
+    whole = model.integer.tolist()
+    for number, row in enumerate(model.rows if seeds else ()):
+        for k in row.keys:
+            rows_at[k].append(number)
+    rows: dict[int, Row] = {}
+    for column in columns:
+        for number in rows_at[column]:
+            if number not in rows:
+                rows[number] = row = model.rows[number]
+                columns += [k for k in row.keys if not whole[k] and k not in seen]
+                seen.update(row.keys)
+    return columns, list(rows.values())
+
+
+def _finite(numbers: Sequence[float]) -> list[Fraction]:
+    return [to_fraction(number) for number in numbers if abs(number) < math.inf]
+
+
+def _common_step(numbers: Sequence[Fraction]) -> Fraction:
+    numerators, denominators = [n.numerator for n in numbers], [n.denominator for n in numbers]
+    return Fraction(math.gcd(*numerators), math.lcm(*denominators))

@@ -1,0 +1,124 @@
+"""Reach an exact answer with a solver that can be trusted only with small numbers.
+
+Most programs take one stage. Costs with more digits than the solver can be trusted with take more:
+
+1. Round them: up where the best solution pays them, and down elsewhere. That favours every rival,
+   so if none wins, the best solution is proved. This settles costs that are far from any tie.
+2. Otherwise the plans still in doubt agree in the leading digits of their cost. Move those digits
+   into a row, and start again with the rest.
+
+A continuous objective has no last digit. There the solver looks a little beyond the best solution,
+and each point that it finds is valued exactly and then excluded, until none is left.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from gbpmodels.engine.digits import Terms, power_of_two, span, split
+from gbpmodels.engine.objective import RealScale, Scale, WholeScale
+from gbpmodels.engine.program import Program, Vector
+from gbpmodels.engine.rows import Row
+from gbpmodels.engine.search import Search
+
+# A sum of costs may be this many times the largest that is trusted.
+SUM_FACTOR = 1000
+# Among tied solutions, excluding one after another would never end.
+MOST_EXCLUSION_ROUNDS = 10
+
+Stage = tuple[Program, Scale]
+
+
+def run_in_stages(search: Search, solve: Callable[[Search], None]) -> None:
+    program, multiples = search.scaled.program, search.objective.multiples
+    bounded = np.isfinite(program.lower) & np.isfinite(program.upper)
+    costs = {k: c for k, c in enumerate(multiples) if c}
+    whole = search.objective.integral and (
+        _step(costs, search.task.largest) == 1 or bounded[list(costs)].all()
+    )
+    learned: list[Row] = []
+    for stage, scale in _whole_stages(search, costs) if whole else [_real_stage(search)]:
+        excluded: list[Row] = []
+        for _ in range(MOST_EXCLUSION_ROUNDS):
+            search.begin(replace(stage, rows=[*stage.rows, *learned, *excluded]), scale)
+            solve(search)
+            learned += search.learned
+            if stage.rows is search.model.rows and not excluded:
+                # What is derived from any other rows may not hold for the model.
+                search.reusable += search.learned
+            if search.over:
+                return
+            if not (doubts := search.doubts()):
+                break
+            excluded += doubts
+
+
+def _whole_stages(search: Search, costs: Terms) -> Iterator[Stage]:
+    """The objective is `constant + unit * (shift + costs @ x)` throughout."""
+    program, objective, shift = search.scaled.program, search.objective, 0
+    while True:
+        step = _step(costs, search.task.largest)
+        for _ in range(2):
+            anchor = search.best
+            coarse, error = _rounded(costs, step, program, search)
+            offset = objective.constant + objective.unit * (shift + span(error, program)[0])
+            scale = WholeScale(offset, objective.unit * step, np.abs(coarse).max(initial=0))
+            yield replace(program, costs=coarse), scale
+            if step == 1:
+                return
+            if search.best is anchor:
+                break
+        if search.best is None or search.bound is None:
+            return
+        least, best = (
+            math.ceil((value - objective.constant) / objective.unit) - shift
+            for value in (search.bound, search.best.objective)
+        )
+        low, high = span(error, program)
+        if best - least > high - low + 4 * step:
+            # Rounding cannot explain such a gap, so a limit of the solver's own stopped it.
+            return
+        program, costs, moved = split(costs, least, best - 1, program, search.task.digit)
+        shift += moved
+
+
+def _step(costs: Terms, largest: int) -> int:
+    sizes = list(map(abs, costs.values()))
+    need = max(max(sizes, default=0), sum(sizes) // SUM_FACTOR)
+    return power_of_two(-(-need // largest))
+
+
+def _rounded(costs: Terms, step: int, program: Program, search: Search) -> tuple[Vector, Terms]:
+    """The costs in steps, and what is left over of each."""
+    coarse, error = np.zeros(program.width), {}
+    if step == 1:
+        coarse[list(costs)] = list(costs.values())
+        return coarse, {}
+    paid = search.best_columns()
+    for k, cost in costs.items():
+        # Rounding a small cost up would make it another problem, and often a harder one.
+        up = abs(cost) > 100 * step and paid.get(k) == program.upper[k]
+        coarse[k] = steps = -(-cost // step) if up else cost // step
+        error[k] = cost - step * steps
+    return coarse, error
+
+
+def _real_stage(search: Search) -> Stage:
+    program, objective, largest = search.scaled.program, search.objective, search.task.largest
+    costs = np.zeros(program.width)
+    costs[: len(objective.multiples)] = np.array(objective.multiples, float) * search.scaled.sizes
+    # Far above the solver's absolute tolerances, and far below what it is trusted with.
+    step = math.ldexp(1, math.frexp(np.abs(costs).max() / search.task.digit)[1])
+    costs /= step
+    unit = objective.unit * Fraction(step)
+    scale = RealScale(objective.constant, unit, np.abs(costs).max(), 1 / largest, Fraction(0))
+    grain, certain = search.complete.grain()
+    if not certain:
+        # Linked variables can stop between the steps. The solver's word is taken only where its
+        # error is a thousandth of the step.
+        error = unit * Fraction(scale.error(np.abs(costs).sum()))
+        grain = 4 * error if 1000 * error < grain else Fraction(0)
+    return replace(program, costs=costs), replace(scale, grain=grain)

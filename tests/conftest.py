@@ -1,9 +1,15 @@
+import gc
 import json
 
 import pytest
 from typer.testing import CliRunner
 
 from gbpmodels.cli.app import app
+
+
+def pytest_collection_finish():
+    # Every full collection would otherwise walk through all that the tests import.
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

@@ -39,7 +39,7 @@ JSON_COMMANDS = {
 
 def surface():
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        return {*_names(), *_returned_objects(), *_commands(), *_json_keys(), *_plugins()}
+        return {*names(), *_returned_objects(), *commands(), *_json_keys(), *_plugins()}
 
 
 def breaks(released, today):
@@ -50,7 +50,7 @@ def breaks(released, today):
     return sorted(lost + [line for line in demands if line.partition(":")[0] in subjects])
 
 
-def _names():
+def names():
     for name in gbpmodels.__all__:
         thing = getattr(gbpmodels, name)
         yield f"{name}: exists"
@@ -122,7 +122,7 @@ def _fields(value):
     return getattr(value, "_fields", None) or [field.name for field in dataclasses.fields(value)]
 
 
-def _commands():
+def commands():
     program = typer.main.get_command(app)
     for name, command in {"": program, **program.commands}.items():
         subject = f"gbpmodels {name}".strip()

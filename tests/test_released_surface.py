@@ -6,7 +6,7 @@ import pytest
 
 import gbpmodels
 from gbpmodels.cli.app import app
-from tests.surface import breaks, surface
+from tests.surface import breaks, commands, names, surface
 from tests.truth import DATA
 
 RELEASES = {
@@ -32,11 +32,14 @@ def test_every_release_is_still_served():
     ],
 )
 def test_the_guard_tells_a_break_from_an_addition(monkeypatch, signature, broken):
+    before = set(names())
     monkeypatch.setattr(gbpmodels.save, "__signature__", inspect.signature(signature), False)
-    assert breaks(RELEASES["1.0.0"], surface()) == broken
+    assert breaks(before, set(names())) == broken
 
 
 def test_the_guard_misses_no_command(monkeypatch):
     kept = [c for c in app.registered_commands if c.callback.__name__ != "convert"]
     monkeypatch.setattr(app, "registered_commands", kept)
-    assert "gbpmodels convert: takes -o" in breaks(RELEASES["1.0.0"], surface())
+    lost = breaks(RELEASES["1.0.0"], set(commands()))
+    assert "gbpmodels convert: takes -o" in lost
+    assert "gbpmodels run: takes -o" not in lost

@@ -20,6 +20,8 @@ SMALL = DATA / "small"
 EXAMPLES = ROOT / "examples"
 WITH_CBC_AND_GLPK = EXAMPLES / "swap_solvers" / "solvers.yaml"
 BACKENDS = ["highs", "scip", "gurobi"]
+PROGRAMS = {"cbc": "cbc", "glpk": "glpsol"}
+ALL_BACKENDS = [*BACKENDS, *PROGRAMS]
 PROGRAM = [sys.executable, "-m", "gbpmodels"]
 
 
@@ -126,3 +128,10 @@ class Ticks:
     def monotonic(self):
         self.looks += 1
         return self.looks / self.looks_per_second
+
+
+def on(backend):
+    """The keywords that choose any of the five backends. Skips the test if it is missing."""
+    if backend in PROGRAMS:
+        need(PROGRAMS[backend])
+    return {"backend": backend, "solvers": WITH_CBC_AND_GLPK}

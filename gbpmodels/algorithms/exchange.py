@@ -1,9 +1,11 @@
 """A plan that knows, for each crossing it needs, what could stand in for it."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 from gbpmodels.problem.graphs import spanning_forest
 from gbpmodels.problem.integer import Edge, Problem, Subgraph
+from gbpmodels.support.clock import Clock, OutOfTime
 from gbpmodels.support.errors import SolverError, quote
 
 Cuts = dict[int, set[int]]
@@ -14,12 +16,16 @@ class ExchangePlan:
 
     For a tree's crossing, its *cut* is the other crossings that join the two sides which it
     alone joins in the tree. A crossing is spare once each of its cuts holds a built one.
+    Making one raises OutOfTime if the clock expires.
     """
 
-    def __init__(self, problem: Problem, built: Iterable[int]) -> None:
+    def __init__(self, problem: Problem, built: Iterable[int], clock: Clock) -> None:
         self.built = set(built)
-        trees = [_fundamental_cuts(habitat, self.built) for habitat in problem.habitats]
-        self._trees_of = {e: [trees[k] for k in held] for e, held in problem.holders.items()}
+        self.trees = trees = [
+            _fundamental_cuts(h, self.built) for h in clock.timed(problem.habitats)
+        ]
+        held = clock.timed(problem.holders.items(), 1000)
+        self._trees_of = {e: [trees[k] for k in holders] for e, holders in held}
 
     def open_cuts(self, crossing: int) -> list[set[int]]:
         """The cuts that only this crossing bridges."""
@@ -43,19 +49,22 @@ class ExchangePlan:
         return True
 
 
-def without_spare(problem: Problem, built: Iterable[int], doubtful: Iterable[int]) -> set[int]:
-    """The plan less each doubtful crossing that it can do without, dearest first."""
-    given = problem.given
+def without_spare(
+    problem: Problem, built: Iterable[int], doubtful: Iterable[int], clock: Clock
+) -> set[int]:
+    """The plan less each doubtful crossing that it can do without, dearest first, given time."""
+    built, given = set(built), problem.given
     doubtful = sorted(
         (e for e in doubtful if e in problem.costs and e not in given),
         key=lambda e: (-problem.costs[e], e),
     )
-    if not doubtful:
-        return set(built)
-    plan = ExchangePlan(problem, given.union(built))
-    for e in doubtful:
-        plan.remove_if_spare(e)
-    return plan.built
+    with suppress(OutOfTime):
+        if doubtful:
+            plan = ExchangePlan(problem, given | built, clock)
+            built = plan.built
+            for e in clock.timed(doubtful):
+                plan.remove_if_spare(e)
+    return built
 
 
 def _exchange(tree: Cuts, leaving: int, entering: int) -> None:

@@ -2,21 +2,32 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from gbpmodels.algorithms.exchange import ExchangePlan
 from gbpmodels.algorithms.spanning import cost_shares, minimum_tree
 from gbpmodels.engine.rows import Values
 from gbpmodels.problem.graphs import is_connected
-from gbpmodels.problem.integer import Problem
-from gbpmodels.support.clock import Clock
+from gbpmodels.problem.integer import Problem, Subgraph
+from gbpmodels.support.clock import Clock, OutOfTime
 
 
-def greedy_plan(problem: Problem, weights: Mapping[int, float] | None = None) -> set[int]:
-    """One spanning tree after another, each taking what is built already as free."""
-    weights = dict(cost_shares(problem) if weights is None else weights)
+def greedy_plan(problem: Problem, clock: Clock) -> set[int]:
+    """There has to be a plan, so the clock only decides whether costs are shared out first."""
+    weights = problem.costs if clock.with_grace().expired else cost_shares(problem)
+    return _tree_after_tree(_smallest_first(problem), weights)
+
+
+def _smallest_first(problem: Problem) -> list[Subgraph]:
+    return sorted(problem.habitats, key=lambda habitat: habitat.size)
+
+
+def _tree_after_tree(habitats: Iterable[Subgraph], weights: Mapping[int, float]) -> set[int]:
+    """Each spanning tree takes what is built already as free."""
+    weights = dict(weights)
     built: set[int] = set()
-    for habitat in sorted(problem.habitats, key=lambda habitat: habitat.size):
+    for habitat in habitats:
         tree = minimum_tree(habitat, weights)
         built.update(tree)
         weights.update(dict.fromkeys(tree, -1))
@@ -24,10 +35,15 @@ def greedy_plan(problem: Problem, weights: Mapping[int, float] | None = None) ->
 
 
 def guided_plan(problem: Problem, values: Values, clock: Clock) -> set[int]:
-    """A plan close to a point, which may be fractional or disconnected."""
+    """A plan close to a point, which may be fractional or disconnected. May raise OutOfTime."""
+    clock.with_grace().check()
     holders, habitats = problem.holders, problem.habitats
     whole = {e for e in problem.costs if values[e] > 1 - 1e-6}
-    open_ = [habitat for habitat in habitats if not is_connected(habitat, whole)]
+    open_ = [
+        habitat
+        for habitat in clock.with_grace().timed(habitats, 20)
+        if not is_connected(habitat, whole)
+    ]
     near = {k for habitat in open_ for _, _, e in habitat.edges for k in holders[e]}
     if not open_ or 4 * len(near) > len(habitats):
         return _rounded(problem, values, clock)
@@ -45,13 +61,15 @@ def _rounded(problem: Problem, values: Values, clock: Clock) -> set[int]:
         e: 1 - values[e] + 0.01 * (cost / dearest) / (len(holders[e]) or 1)
         for e, cost in problem.costs.items()
     }
-    return improved(problem, greedy_plan(problem, weights), clock, passes=3)
+    plan = _tree_after_tree(clock.with_grace().timed(_smallest_first(problem), 5), weights)
+    return improved(problem, plan, clock, passes=3)
 
 
 def local_search(problem: Problem, clock: Clock) -> set[int]:
-    if clock.expired:
-        return greedy_plan(problem)
-    return improved(problem, _negotiated_plan(problem, clock), clock)
+    try:
+        return improved(problem, _negotiated_plan(problem, clock), clock)
+    except OutOfTime:
+        return greedy_plan(problem, clock)
 
 
 def _negotiated_plan(problem: Problem, clock: Clock) -> set[int]:
@@ -62,7 +80,7 @@ def _negotiated_plan(problem: Problem, clock: Clock) -> set[int]:
     costs, holders = problem.costs, problem.holders
     users = dict.fromkeys(costs, 0)
     shares = cost_shares(problem)
-    trees = [minimum_tree(habitat, shares) for habitat in problem.habitats]
+    trees = [minimum_tree(habitat, shares) for habitat in clock.timed(problem.habitats)]
     for tree in trees:
         for e in tree:
             users[e] += 1
@@ -84,27 +102,34 @@ def _negotiated_plan(problem: Problem, clock: Clock) -> set[int]:
 
 def improved(problem: Problem, built: Iterable[int], clock: Clock, passes: int = 6) -> set[int]:
     """Remove spare crossings, and build one wherever that frees others worth as much."""
+    costs, built = problem.costs, set(built)
+    with suppress(OutOfTime):
+        plan = ExchangePlan(problem, built, clock.with_grace())
+        built = plan.built
+        with suppress(OutOfTime):
+            for _ in range(passes):
+                if not _exchange_pass(plan, problem, clock):
+                    break
+        for e in clock.with_grace().timed(sorted(built, key=lambda e: (-costs[e], e)), 8):
+            plan.remove_if_spare(e)
+    return built
+
+
+def _exchange_pass(plan: ExchangePlan, problem: Problem, clock: Clock) -> bool:
+    """Whether any crossing was exchanged."""
     costs = problem.costs
-    plan = ExchangePlan(problem, built)
-    for _ in range(passes):
-        if clock.expired:
-            break
-        frees: dict[int, list[int]] = defaultdict(list)
-        for e in sorted(plan.built, key=lambda e: (-costs[e], e)):
-            if cuts := plan.open_cuts(e):
-                for substitute in set.intersection(*cuts):
-                    frees[substitute].append(e)
-            else:
-                plan.remove_if_spare(e)
-        gains = {f: problem.cost_of(freed) - costs[f] for f, freed in frees.items()}
-        moved = False
-        for f in sorted((f for f in gains if gains[f] >= 0), key=lambda f: (-gains[f], f)):
-            moved |= _try_exchange(plan, f, frees[f], costs)
-        if not moved:
-            break
-    for e in sorted(plan.built, key=lambda e: (-costs[e], e)):
-        plan.remove_if_spare(e)
-    return plan.built
+    frees: dict[int, list[int]] = defaultdict(list)
+    for e in clock.timed(sorted(plan.built, key=lambda e: (-costs[e], e)), 8):
+        if cuts := plan.open_cuts(e):
+            for substitute in set.intersection(*cuts):
+                frees[substitute].append(e)
+        else:
+            plan.remove_if_spare(e)
+    gains = {f: problem.cost_of(freed) - costs[f] for f, freed in frees.items()}
+    moved = False
+    for f in clock.timed(sorted((f for f in gains if gains[f] >= 0), key=lambda f: (-gains[f], f))):
+        moved |= _try_exchange(plan, f, frees[f], costs)
+    return moved
 
 
 def _try_exchange(

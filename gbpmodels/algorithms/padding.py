@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from gbpmodels.engine.rows import Row, Values
 from gbpmodels.problem.integer import Problem, Subgraph
+from gbpmodels.support.clock import on_the_clock
 
 Around = Sequence[Sequence[tuple[int, int]]]
 
@@ -14,12 +15,12 @@ def padding_rows(problem: Problem, values: Values) -> Iterator[Row]:
     # Where the built crossings are just a tree's worth, none of them has a way round.
     lean = {
         e
-        for habitat in problem.habitats
+        for habitat in on_the_clock(problem.habitats, 20)
         if len(own := built.intersection(habitat.crossings)) < habitat.size
         for e in own
     }
     around: dict[int, Around] = {}
-    for e in sorted(built - lean):
+    for e in on_the_clock(sorted(built - lean)):
         witness = {e}
         for k in problem.holders[e]:
             if k not in around:

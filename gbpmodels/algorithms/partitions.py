@@ -7,6 +7,7 @@ from operator import itemgetter
 from gbpmodels.engine.rows import Row, Values
 from gbpmodels.problem.graphs import blocks, components, quotient
 from gbpmodels.problem.integer import Edge, Subgraph
+from gbpmodels.support.clock import on_the_clock
 
 EPSILON = 1e-6
 
@@ -18,10 +19,12 @@ class PartitionSeparator:
         self._habitats = [habitat for habitat in habitats if habitat.size > 1]
         self._readers = [itemgetter(*habitat.crossings) for habitat in self._habitats]
         self._last_satisfied: list[object] = [None] * len(self._habitats)
+        largest = max((len(habitat.edges) for habitat in self._habitats), default=1)
+        self._looks_every = 1 + 1000 // (largest or 1)
         self._find = component_cuts if cuts_only else partition_rows
 
     def __call__(self, values: Values) -> Iterator[Row]:
-        for k, habitat in enumerate(self._habitats):
+        for k, habitat in enumerate(on_the_clock(self._habitats, self._looks_every)):
             own_values = self._readers[k](values)
             if own_values != self._last_satisfied[k]:
                 rows = self._find(habitat, values)

@@ -1,9 +1,11 @@
 """What minimum spanning trees alone give: the paper's approximation, and a lower bound."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 
 from gbpmodels.problem.graphs import spanning_forest
 from gbpmodels.problem.integer import Problem, Subgraph
+from gbpmodels.support.clock import Clock, OutOfTime
 
 # Cost shares are kept as integers, in these fractions of a unit, so that the bound is exact.
 _SHARES = 720_720
@@ -24,8 +26,15 @@ def cost_shares(problem: Problem) -> dict[int, int]:
     return {e: cost * _SHARES // max(len(holders[e]), 1) for e, cost in problem.costs.items()}
 
 
-def shared_cost_bound(problem: Problem) -> int:
-    """In any plan, every habitat pays at least its cheapest tree under the cost shares."""
-    shares = cost_shares(problem)
-    paid = sum(shares[e] for habitat in problem.habitats for e in minimum_tree(habitat, shares))
+def shared_cost_bound(problem: Problem, clock: Clock) -> int:
+    """In any plan, every habitat pays at least its cheapest tree under the cost shares.
+
+    Habitats that the time does not reach count as paying nothing.
+    """
+    paid = 0
+    with suppress(OutOfTime):
+        clock.check()
+        shares = cost_shares(problem)
+        for habitat in clock.timed(problem.habitats):
+            paid += sum(map(shares.__getitem__, minimum_tree(habitat, shares)))
     return -(-paid // _SHARES)

@@ -37,7 +37,7 @@ def budget(
     Several budgets give a curve: its table as .json, .csv or .xlsx, and its plot as a picture.
     """
     from gbpmodels.cli.views.budget import budget_view, print_budget_plan, print_curve
-    from gbpmodels.cli.views.live import live_count
+    from gbpmodels.cli.views.live import live_budgets
     from gbpmodels.formats.writing import check_outputs
     from gbpmodels.planning.budget import plans_for
     from gbpmodels.report import budget_curve
@@ -49,8 +49,8 @@ def budget(
         check_outputs(outputs.output or (), budget_curve.CURVE_SUFFIXES)
     outputs.check([*reading.files(file), limits.solvers], instance)
     settings = limits.settings(backend=backend, required=required, jobs=jobs, scheduler=scheduler)
-    with live_count("budgets") as advance:
-        plans = plans_for(instance, settings, amounts, advance)
+    with live_budgets() as (advance, progress):
+        plans = plans_for(instance, settings, amounts, advance, progress)
     found = plans[-1].cost is not None
     if len(plans) == 1:
         view = budget_view(instance, title, plans[0])

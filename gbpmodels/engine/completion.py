@@ -53,14 +53,15 @@ class Completion:
                     )
         if not self.columns:
             return Verdict(point)
-        if (optimum := self.solve(self._residual(point))) is None:
+        residual = self._residual(point)
+        if (optimum := self.solve(residual)) is None:
             # Any change to the integers in these rows may help.
             lower = self.model.lower
             away = {k: 1 if point[k] > lower[k] else -1 for row in self.rows for k in row.keys}
             return Verdict(None, self._exclusion(away, point))
         values, duals = optimum
         solution = point.copy()
-        solution[self.columns] = [float(f"{value:.15g}") for value in values]
+        solution[self.columns] = _without_noise(values.tolist(), residual.rows)
         if self.objective.integral:
             return Verdict(solution)
         # By duality, the objective rises at least this steeply with each integer.
@@ -146,6 +147,19 @@ def _linked(model: Program, seeds: Sequence[int]) -> tuple[list[int], list[Row]]
                 columns += [k for k in row.keys if not whole[k] and k not in seen]
                 seen.update(row.keys)
     return columns, list(rows.values())
+
+
+def _without_noise(values: Sequence[float], rows: Sequence[Row]) -> list[float]:
+    """Each value to 15 digits of the largest number that it was worked out from."""
+    sizes = list(map(abs, values))
+    for row in rows:
+        largest = max(abs(a * values[k]) for k, a in terms(row))
+        for k, a in terms(row):
+            sizes[k] = max(sizes[k], largest / abs(a) if a else 0)
+    return [
+        round(value, 14 - math.floor(math.log10(size))) if size else 0.0
+        for value, size in zip(values, sizes, strict=True)
+    ]
 
 
 def _finite(numbers: Sequence[float]) -> list[Fraction]:

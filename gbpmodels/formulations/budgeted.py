@@ -17,6 +17,7 @@ from gbpmodels.engine.rows import Row, Values
 from gbpmodels.formulations.base import Coding, Statement
 from gbpmodels.formulations.components import crossings_data, crossings_model, sum_of_x
 from gbpmodels.problem.budgeted import BudgetProblem
+from gbpmodels.support.clock import on_the_clock
 
 
 def _connected(model: pyo.ConcreteModel, r: int) -> RelationalExpression:
@@ -46,7 +47,12 @@ def y_key(habitat: int) -> tuple[str, int]:
 def state(question: BudgetProblem, model: pyo.AbstractModel) -> Statement:
     """For either objective. The budget, or the weight to reach, is added as a row."""
     blocks, costs = question.blocks, question.problem.costs
-    rows = [(h, *row) for h, own in blocks.items() for block in own for row in first_rows(block)]
+    rows = [
+        (h, *row)
+        for h, own in on_the_clock(blocks.items())
+        for block in own
+        for row in first_rows(block)
+    ]
     data = crossings_data(question.problem) | {
         "HABITATS": list(blocks),
         "ROWS": range(len(rows)),
@@ -55,7 +61,7 @@ def state(question: BudgetProblem, model: pyo.AbstractModel) -> Statement:
     }
 
     def scaled_rows(values: Values) -> Iterator[Row]:
-        for h, own in blocks.items():
+        for h, own in on_the_clock(blocks.items()):
             if (scale := values[y_key(h)]) > 1e-4:
                 for block in own:
                     for row in partition_rows(block, values, scale):

@@ -1,7 +1,7 @@
 """Check a plan on the original instance, with code that no solver or reduction shares."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from gbpmodels.landscape.instance import Instance
@@ -41,10 +41,57 @@ def verify(instance: Instance, crossings: Iterable[Crossing]) -> Verdict:
     return Verdict(total(crossing.cost for crossing in built), tuple(connected), tuple(faults))
 
 
-def connects(crossings: Iterable[Crossing], habitats: Iterable[Habitat]) -> bool:
-    """Whether just these crossings connect each of these habitats."""
-    neighbours = _neighbours(crossings)
-    return all(len(_parts(habitat, neighbours)) == 1 for habitat in habitats)
+def connected_habitats(instance: Instance, built: Iterable[Crossing]) -> tuple[str, ...]:
+    """As in a Verdict, without the work of explaining the others."""
+    neighbours = _neighbours([*built, *(c for c in instance.crossings if c.status == "existing")])
+    return tuple(
+        habitat.name
+        for habitat in instance.habitats
+        if len(next(_each_part(habitat, neighbours))) == len(habitat.patches)
+    )
+
+
+class Revisions:
+    """Checks changes to a valid plan, looking only as far around each as it has to."""
+
+    def __init__(self, instance: Instance, built: Iterable[int]) -> None:
+        self.crossings = instance.crossings
+        existing = [e for e, c in enumerate(self.crossings) if c.status == "existing"]
+        self.around = self._around([*built, *existing])
+        self.habitats_at: dict[Id, list[frozenset[Id]]] = defaultdict(list)
+        for patches in {frozenset(habitat.patches) for habitat in instance.habitats}:
+            for patch in patches:
+                self.habitats_at[patch].append(patches)
+
+    def is_valid(self, removed: Collection[int], added: Collection[int]) -> bool:
+        """It is if every habitat that loses a crossing has another way between its two ends."""
+        more = self._around(added)
+
+        def has_way(start: Id, goal: Id, patches: frozenset[Id]) -> bool:
+            reached, seen = [start], {start}
+            for patch in reached:
+                for other, e in (*self.around[patch], *more[patch]):
+                    if other not in seen and other in patches and e not in removed:
+                        if other == goal:
+                            return True
+                        seen.add(other)
+                        reached.append(other)
+            return False
+
+        return all(self.crossings[e].status != "forbidden" for e in added) and all(
+            has_way(lost.source, lost.target, patches)
+            for lost in map(self.crossings.__getitem__, removed)
+            for patches in self.habitats_at[lost.source]
+            if lost.target in patches
+        )
+
+    def _around(self, positions: Iterable[int]) -> Mapping[Id, list[tuple[Id, int]]]:
+        around = defaultdict(list)
+        for e in positions:
+            crossing = self.crossings[e]
+            around[crossing.source].append((crossing.target, e))
+            around[crossing.target].append((crossing.source, e))
+        return around
 
 
 def explain_infeasibility(instance: Instance) -> list[str]:
@@ -104,8 +151,11 @@ def _neighbours(
 
 
 def _parts(habitat: Habitat, neighbours: Neighbours) -> list[list[Id]]:
+    return list(_each_part(habitat, neighbours))
+
+
+def _each_part(habitat: Habitat, neighbours: Neighbours) -> Iterator[list[Id]]:
     unseen = set(habitat.patches)
-    parts = []
     for start in habitat.patches:
         if start in unseen:
             unseen.remove(start)
@@ -115,10 +165,9 @@ def _parts(habitat: Habitat, neighbours: Neighbours) -> list[list[Id]]:
                     if other in unseen:
                         unseen.remove(other)
                         part.append(other)
-            parts.append(part)
+            yield part
             if not unseen:
                 break
-    return parts
 
 
 def _cut_off(parts: Sequence[Sequence[Id]]) -> str:

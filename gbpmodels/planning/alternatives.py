@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
@@ -20,14 +21,14 @@ from gbpmodels.landscape.verification import verify
 from gbpmodels.planning.options import (
     Common,
     apply_options,
-    backend_for,
     cheapest_plan,
+    router_for,
 )
 from gbpmodels.problem.integer import Problem, whole_problem
 from gbpmodels.problem.reductions import reduce
 from gbpmodels.problem.result import PLAN_VERSION, StopReason
 from gbpmodels.solving.model import Guide, Model
-from gbpmodels.solving.outcome import stopped_by
+from gbpmodels.solving.outcome import IMPRECISE, stopped_by
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.clock import Clock, OutOfTime, deferred_interrupts
 from gbpmodels.support.errors import SolverError, counted, quote, raise_faults
@@ -116,33 +117,38 @@ def alternatives_with(
             return Alternatives(
                 (), best.bound, best.status == "infeasible", best.stop_reason, best.notes
             )
-        whole = whole_problem(instance, settings.required)
-        if best.status != "optimal":
-            plan = _verified(instance, without_spare(whole, best.indices, best.indices), False)
-            note = "The optimum was not proved, so no plan can be said to be within range of it."
-            return Alternatives((plan,), best.bound, False, best.stop_reason, (note,))
-        plans = [_verified(instance, set(best.indices), True)]
+        first = Alternative(best.cost, best.status == "optimal", best.indices, best.crossings)
         limit = to_fraction(best.cost) * (1 + to_fraction(within) / 100)
-        series = _Series(whole, settings, limit, differ, clock)
-        while len(plans) < count and not series.exhausted and plans[-1].proved:
-            advance(len(plans), count)
-            if (following := series.after(set(plans[-1].indices))) is None:
-                break
-            plans.append(_verified(instance, *following))
-        settled = series.exhausted or (len(plans) == count and plans[-1].proved)
+        plans, exhausted = [first], False
+        if best.stop_reason in ("time_limit", "interrupted") and not first.proved:
+            note = "The optimum was not proved, so no plan can be said to be within range of it."
+            return Alternatives((first,), best.bound, False, best.stop_reason, (note,))
+        clock.reserve(best.statistics.seconds["check"])
+        whole = whole_problem(instance, settings.required)
+        if not first.proved:
+            lean = without_spare(whole, best.indices, best.indices, clock.with_grace())
+            plans = [_verified(instance, lean, False)]
+        with suppress(OutOfTime):
+            series = _Series(whole, settings, limit, differ, clock)
+            exhausted = series.exhausted
+            while len(plans) < count and not exhausted:
+                advance(len(plans), count)
+                following, exhausted = series.after(plans[-1]), series.exhausted
+                if following is None:
+                    break
+                plans.append(following)
+        settled = (exhausted or len(plans) == count) and all(plan.proved for plan in plans)
         reason = "proved" if settled and not clock.interrupted else stopped_by(clock)
-        notes = []
+        notes = [IMPRECISE] if reason == "precision" else []
         if len(plans) < count:
             verdict = (
-                "There is no"
-                if series.exhausted
-                else "The search stopped before it found or ruled out a"
+                "There is no" if exhausted else "The search stopped before it found or ruled out a"
             )
             notes.append(
                 f"{verdict} further plan that costs at most {to_number(limit)} and differs from "
                 f"each of these in at least {counted(differ, 'crossing')}."
             )
-        return Alternatives(tuple(plans), best.bound, series.exhausted, reason, tuple(notes))
+        return Alternatives(tuple(plans), best.bound, exhausted, reason, tuple(notes))
 
 
 class _Series:
@@ -151,37 +157,35 @@ class _Series:
     def __init__(
         self, whole: Problem, settings: Settings, limit: Fraction, differ: int, clock: Clock
     ) -> None:
-        forced, self.problem = reduce(whole, Clock(), by_cost=False)
+        forced, self.problem = reduce(whole, clock.with_grace(), by_cost=False)
         self.always = forced | whole.required
         self.money = math.floor(limit / whole.unit) - whole.cost_of(forced) - whole.prepaid
         self.settings, self.differ, self.clock = settings, differ, clock
-        self.backend = backend_for(whole.instance, settings)
+        self.backend = router_for(whole.instance, settings).backend("general")
         self.model: Model | None = None
         self.exhausted = not self.problem.costs
 
-    def after(self, plan: set[int]) -> tuple[set[int], bool] | None:
-        """The next plan, and whether it is proved to be the cheapest one."""
+    def after(self, last: Alternative) -> Alternative | None:
+        """The next plan. It counts as proved only if all before it do."""
         problem, clock = self.problem, self.clock
-        plan = plan & problem.costs.keys()
-        try:
-            self.model = self.model or Model.of(
-                lambda: cut.state(problem), self.backend, self.settings, clock
-            )
-        except OutOfTime:
-            return None
+        plan = problem.costs.keys() & last.indices
+        clock.check()
+        self.model = self.model or Model.of(
+            lambda: cut.state(problem), self.backend, self.settings, clock
+        )
         found = self.model.solve(
             clock,
             Guide(lambda values: guided_plan(problem, values, clock)),
             rows=self._unlike(plan),
             separators=[partial(padding_rows, problem)],
-            floor=problem.cost_of(plan),
+            floor=problem.cost_of(plan) if last.proved else None,
             below=self.money + 1,
             keep_rows=True,
         )
         if (following := found.plan) is None:
             self.exhausted = found.proved
             return None
-        return following | self.always, found.proved
+        return _verified(problem.instance, following | self.always, found.proved and last.proved)
 
     def _unlike(self, plan: set[int]) -> list[Row]:
         # A plan that held all of another would be padded.

@@ -1,15 +1,16 @@
 """The greatest weight of habitats that a budget can connect, and the cheapest way to do it."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Unpack
 
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.records import crossing_record
-from gbpmodels.landscape.verification import explain_infeasibility, verify
+from gbpmodels.landscape.verification import connected_habitats, explain_infeasibility
 from gbpmodels.planning.budget_search import BudgetSearch, Outcome
+from gbpmodels.planning.budget_standing import BudgetProgress
 from gbpmodels.planning.options import Common, apply_options
 from gbpmodels.planning.team import Task, Team
 from gbpmodels.problem.result import PLAN_VERSION, Status, StopReason
@@ -51,9 +52,18 @@ class BudgetPlan:
         }
 
 
-def budget(instance: Instance, budget: Number, **common: Unpack[Common]) -> BudgetPlan:
-    """Connect the greatest total weight of habitats for at most `budget`, spending least."""
-    return budget_curve(instance, [budget], **common)[0]
+def budget(
+    instance: Instance,
+    budget: Number,
+    *,
+    progress: Callable[[BudgetProgress], None] | None = None,
+    **common: Unpack[Common],
+) -> BudgetPlan:
+    """Connect the greatest total weight of habitats for at most `budget`, spending least.
+
+    `progress` hears the `weight`, `weight_bound`, `cost` and `cost_bound` as they improve.
+    """
+    return budget_curve(instance, [budget], progress=progress, **common)[0]
 
 
 def budget_curve(
@@ -62,13 +72,14 @@ def budget_curve(
     *,
     jobs: int = 1,
     scheduler: str | None = None,
+    progress: Callable[[BudgetProgress], None] | None = None,
     **common: Unpack[Common],
 ) -> list[BudgetPlan]:
     """A plan for each distinct budget, in rising order. The time limit is for all together.
 
     The budgets are shared among `jobs` processes, or the workers of a Dask `scheduler`.
     """
-    return plans_for(*apply_options(instance, common, jobs, scheduler), budgets)
+    return plans_for(*apply_options(instance, common, jobs, scheduler), budgets, progress=progress)
 
 
 def plans_for(
@@ -76,77 +87,114 @@ def plans_for(
     settings: Settings,
     budgets: Iterable[Number],
     advance: Callable[[int, int], None] = lambda done, total: None,
+    progress: Callable[[BudgetProgress], None] | None = None,
 ) -> list[BudgetPlan]:
     amounts = list(map(plain, budgets))
     raise_faults([f"budget {quote(a)} {why}" for a in amounts if (why := amount_fault(a))])
-    with deferred_interrupts():
-        return list(_plans(instance, settings, sorted(set(amounts)), advance))
-
-
-def _plans(
-    instance: Instance,
-    settings: Settings,
-    budgets: list[Number],
-    advance: Callable[[int, int], None],
-) -> Iterator[BudgetPlan]:
-    clock = Clock(settings.time_limit)
-    hopeless = tuple(explain_infeasibility(instance))
-    required = total(instance.crossings[e].cost for e in settings.required)
-    feasible = [amount for amount in budgets if to_fraction(amount) >= to_fraction(required)]
-    outcomes: dict[Number, Outcome] = {}
-
-    def task(amount: Number, share: float) -> Task[BudgetSearch, Outcome]:
-        cheaper = [outcome for other, outcome in outcomes.items() if other <= amount]
-        start = max(cheaper, key=lambda o: (o.weight, -o.cost)).built if cheaper else set()
-        return partial(BudgetSearch.solve, budget=amount, start=start, share=share)
-
-    with Team(partial(BudgetSearch, instance), settings) as team:
+    with deferred_interrupts(), Team(partial(BudgetSearch, instance), settings) as team:
+        clock = Clock(settings.time_limit)
+        team.here.report = progress
+        with clock.phase("check"):
+            curve = _Curve(instance, settings, sorted(set(amounts)), team.here.backend.name)
+        # The last plan has to be verified, which takes about as long as the first did.
+        clock.reserve(clock.seconds()["check"])
         # Give each budget a share of the time, then spend what is left on those still unproved.
         for _ in range(1 if settings.time_limit is None else ATTEMPTS):
-            waiting = [a for a in feasible if a not in outcomes or not outcomes[a].proved]
-            tasks = (task(a, team.share(len(waiting) - k)) for k, a in enumerate(waiting))
+            waiting = [a for a, plan in curve.plans.items() if plan.status == "feasible"]
+            tasks = (curve.task(a, team.share(len(waiting) - k)) for k, a in enumerate(waiting))
             for done, outcome in enumerate(team.answers(tasks, clock), 1):
-                outcomes[outcome.budget] = outcome.joined(outcomes.get(outcome.budget))
-                advance(len(feasible) - len(waiting) + done, len(feasible))
-    limited = settings.time_limit is not None and not clock.interrupted
-    reason, backend = "time_limit" if limited else stopped_by(clock), team.here.backend.name
-    for amount in budgets:
-        if amount in feasible:
-            # A budget that the time did not reach still gets the heuristic's plan.
-            outcomes[amount] = outcomes.get(amount) or task(amount, 0)(team.here, clock)
-            yield _verified(instance, outcomes[amount], backend, reason, hopeless)
-        else:
-            note = f"The required crossings alone cost {required}."
-            yield BudgetPlan(amount, "infeasible", "proved", backend, notes=(note,))
+                curve.record(outcome)
+                advance(len(curve.plans) - len(waiting) + done, len(curve.plans))
+        # A budget that the time did not reach still gets the heuristic's plan, if that is quick.
+        for amount, plan in curve.plans.items():
+            if plan.status == "feasible" and amount not in curve.searched:
+                if clock.with_grace().expired:
+                    break
+                curve.record(curve.task(amount, 0)(team.here, clock))
+        limited = settings.time_limit is not None and not clock.interrupted
+        return curve.finished("time_limit" if limited else stopped_by(clock))
 
 
-def _verified(
-    instance: Instance, outcome: Outcome, backend: str, reason: StopReason, notes: tuple[str, ...]
-) -> BudgetPlan:
-    amount, indices = outcome.budget, tuple(sorted(outcome.built))
-    crossings = tuple(instance.crossings[e] for e in indices)
-    verdict = verify(instance, crossings)
-    connected = set(verdict.connected)
-    weight = total(habitat.weight for habitat in instance.habitats if habitat.name in connected)
-    cost = to_fraction(verdict.cost)
-    if (
-        not outcome.cost_bound <= cost == outcome.cost <= to_fraction(amount)
-        or to_fraction(weight) != outcome.weight
-    ):
-        raise SolverError(f"{backend} gave a plan for budget {amount} that fails the check")
-    proved = outcome.proved
-    return BudgetPlan(
-        amount,
-        "optimal" if proved else "feasible",
-        "proved" if proved else reason,
-        backend,
-        weight,
-        to_number(outcome.weight_bound),
-        verdict.cost,
-        to_number(outcome.cost_bound),
-        verdict.connected,
-        tuple(habitat.name for habitat in instance.habitats if habitat.name not in connected),
-        notes,
-        indices,
-        crossings,
-    )
+class _Curve:
+    """A verified plan for every budget from the start, which outcomes then improve."""
+
+    def __init__(
+        self, instance: Instance, settings: Settings, budgets: Sequence[Number], backend: str
+    ) -> None:
+        self.instance, self.searched = instance, set[Number]()
+        blank = BudgetPlan(
+            0, "feasible", "proved", backend, notes=tuple(explain_infeasibility(instance))
+        )
+        least = self._with(blank, settings.required)
+        everything = total(habitat.weight for habitat in instance.habitats)
+        least = replace(least, weight_bound=everything, cost_bound=least.cost)
+        note = f"The required crossings alone cost {least.cost}."
+        self.plans = {
+            amount: replace(least, budget=amount)
+            if to_fraction(amount) >= to_fraction(least.cost or 0)
+            else BudgetPlan(amount, "infeasible", "proved", backend, notes=(note,))
+            for amount in budgets
+        }
+
+    def task(self, amount: Number, share: float) -> Task[BudgetSearch, Outcome | None]:
+        start = set(self._best_within(amount).indices)
+        return partial(BudgetSearch.solve, budget=amount, start=start, share=share)
+
+    def record(self, outcome: Outcome | None) -> None:
+        if outcome is None:
+            return
+        figures, before = outcome.figures, self.plans[outcome.figures.budget]
+        plan = self._with(before, outcome.built)
+        weight, cost = to_fraction(plan.weight or 0), to_fraction(plan.cost or 0)
+        # This search began with the earlier one's plan, so the earlier bounds hold for its own.
+        weight_bound = min(figures.weight_bound, to_fraction(before.weight_bound or 0))
+        cost_bound = max(figures.cost_bound, to_fraction(before.cost_bound or 0))
+        if not (
+            cost_bound <= cost == figures.cost <= to_fraction(plan.budget)
+            and figures.weight == weight <= weight_bound
+        ):
+            raise SolverError(f"the plan for budget {plan.budget} fails the check")
+        self.searched.add(plan.budget)
+        self.plans[plan.budget] = replace(
+            plan,
+            status="optimal" if (weight, cost) == (weight_bound, cost_bound) else "feasible",
+            weight_bound=to_number(weight_bound),
+            cost_bound=to_number(cost_bound),
+        )
+
+    def finished(self, reason: StopReason) -> list[BudgetPlan]:
+        """More money never buys less: an unproved plan yields to a better one for less."""
+        plans = list(self.plans.values())
+        for k, plan in enumerate(plans):
+            if plan.status == "feasible":
+                best = self._best_within(plan.budget)
+                plans[k] = replace(
+                    best,
+                    budget=plan.budget,
+                    status="feasible",
+                    stop_reason=reason,
+                    weight_bound=plan.weight_bound,
+                    cost_bound=plan.cost_bound,
+                )
+        return plans
+
+    def _best_within(self, amount: Number) -> BudgetPlan:
+        within = [p for p in self.plans.values() if p.cost is not None and p.budget <= amount]
+        return max(within, key=lambda plan: (plan.weight or 0, -(plan.cost or 0)))
+
+    def _with(self, plan: BudgetPlan, built: Iterable[int]) -> BudgetPlan:
+        """With these crossings, and what the independent check says of them."""
+        habitats, indices = self.instance.habitats, tuple(sorted(built))
+        crossings = tuple(self.instance.crossings[e] for e in indices)
+        if any(crossing.status != "candidate" for crossing in crossings):
+            raise SolverError("a plan under a budget builds a crossing that is no candidate")
+        connected = dict.fromkeys(connected_habitats(self.instance, crossings))
+        return replace(
+            plan,
+            weight=total(habitat.weight for habitat in habitats if habitat.name in connected),
+            cost=total(crossing.cost for crossing in crossings),
+            connected=tuple(connected),
+            unconnected=tuple(h.name for h in habitats if h.name not in connected),
+            indices=indices,
+            crossings=crossings,
+        )

@@ -3,19 +3,13 @@
 Unsplit, the relaxation would buy most of every large habitat at once, which tells nothing.
 """
 
-from gbpmodels.algorithms.spanning import minimum_tree
-from gbpmodels.problem.budgeted import BudgetProblem
+from collections.abc import Mapping
 
 MOST_CASES = 12
 
 
-def cases(question: BudgetProblem, money: int) -> list[dict[int, int]]:
+def cases(alone: Mapping[int, int], money: int) -> list[dict[int, int]]:
     """For each case, the habitats that are settled: 1 for connected, and 0 for left out."""
-    costs = question.problem.costs
-    alone = {
-        h: sum(costs[e] for block in own for e in minimum_tree(block, costs))
-        for h, own in question.blocks.items()
-    }
     by_cost = sorted(alone, key=alone.__getitem__, reverse=True)
     left_out = {h: 0 for h in by_cost if alone[h] > money}
     found = []

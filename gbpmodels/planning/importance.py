@@ -1,6 +1,7 @@
 """What each crossing of the cheapest plan is worth: the price of doing without it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
@@ -9,18 +10,15 @@ from typing import Any, Unpack
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.records import crossing_record
-from gbpmodels.landscape.verification import connects
+from gbpmodels.landscape.verification import Revisions
 from gbpmodels.planning.options import Common, apply_options, cheapest_plan
-from gbpmodels.planning.substitutes import Finding, Substitutes
+from gbpmodels.planning.substitutes import Finding, Substitutes, quick_findings
 from gbpmodels.planning.team import Team
-from gbpmodels.problem.graphs import is_connected
 from gbpmodels.problem.integer import Problem, whole_problem
-from gbpmodels.problem.pieces import split
-from gbpmodels.problem.reductions import reduce
 from gbpmodels.problem.result import Result, StopReason
 from gbpmodels.solving.outcome import stopped_by
 from gbpmodels.solving.settings import Settings
-from gbpmodels.support.clock import Clock, deferred_interrupts
+from gbpmodels.support.clock import Clock, OutOfTime, deferred_interrupts
 from gbpmodels.support.errors import SolverError
 from gbpmodels.support.exact import Number, to_fraction, to_number
 
@@ -74,29 +72,22 @@ def importance_with(
     with deferred_interrupts():
         clock = Clock(settings.time_limit)
         plan = cheapest_plan(instance, settings, clock.share(0.5))
+        clock.reserve(plan.statistics.seconds["check"])
         if plan.cost is None:
             return Importance(plan, plan.stop_reason)
-        problem = whole_problem(instance, settings.required)
-        # Without the rules that argue from cost, what is forced is just what is essential.
-        essential, rest = reduce(problem, Clock(), by_cost=False)
         built = set(plan.indices) - settings.required
-        pieces = [piece for piece in split(rest) if not built.isdisjoint(piece.costs)]
-        recruit = partial(Substitutes, pieces, built, plan.status == "optimal", plan.variant)
-        with Team(recruit, settings) as team:
-            found = {e: team.here.quick(e) for e in team.here.piece_of}
-            tasks = (
-                partial(Substitutes.exact, e=e, share=min(1, 4 * team.share(len(found) - done)))
-                for done, e in enumerate(list(found))
-            )
-            for done, finding in enumerate(team.answers(tasks, clock), 1):
-                found[finding.crossing] = finding
-                advance(done, len(found))
-        ranking = [
-            _essential(problem, e)
-            if e in essential
-            else _replaceable(problem, plan, e, found.get(e))
+        # Other pieces of a plan that is not optimal may be cheaper by as much as its whole gap.
+        least = to_fraction(plan.bound or 0) - to_fraction(plan.cost)
+        bound = to_number(least)
+        entries = {
+            e: CrossingImportance(e, instance.crossings[e], False, extra_bound=bound)
             for e in sorted(built)
-        ]
+        }
+        with suppress(OutOfTime):
+            problem = whole_problem(instance, settings.required, clock.with_grace())
+            for finding in _findings(problem, plan, settings, clock, advance):
+                entries[finding.crossing] = _entry(problem, finding, least)
+        ranking = list(entries.values())
         ranking.sort(key=lambda e: (-len(e.dependent), e.extra_cost is None, -(e.extra_cost or 0)))
         reason = "proved" if all(entry.proved for entry in ranking) else stopped_by(clock)
         if reason == "precision" and plan.stop_reason == "time_limit":
@@ -104,49 +95,50 @@ def importance_with(
         return Importance(plan, "interrupted" if clock.interrupted else reason, tuple(ranking))
 
 
-def _essential(problem: Problem, e: int) -> CrossingImportance:
-    dependent = tuple(
-        habitat.name
-        for habitat in (problem.habitats[k] for k in problem.holders[e])
-        if not is_connected(habitat, set(habitat.crossings) - {e})
-    )
-    return CrossingImportance(e, problem.instance.crossings[e], True, True, dependent)
+def _findings(
+    problem: Problem,
+    plan: Result,
+    settings: Settings,
+    clock: Clock,
+    advance: Callable[[int, int], None],
+) -> Iterator[Finding]:
+    """First a quick one for each crossing, and then the solver's. Each is checked."""
+    built = set(plan.indices) - settings.required
+    clock.with_grace().check()
+    revisions = Revisions(problem.instance, plan.indices)
+
+    def checked(finding: Finding) -> Finding:
+        valid = revisions.is_valid(finding.removed, finding.added)
+        if finding.crossing in finding.added or valid == bool(finding.dependent):
+            label = problem.instance.crossings[finding.crossing].label
+            raise SolverError(f"the plan without crossing {label} fails the check")
+        return finding
+
+    waiting = []
+    for finding in quick_findings(problem, built, clock.with_grace()):
+        yield checked(finding)
+        waiting += [] if finding.dependent else [finding]
+    with Team(partial(Substitutes, problem, built, plan.status == "optimal"), settings) as team:
+        tasks = (
+            partial(Substitutes.improve, finding=f, share=min(1, 4 * team.share(len(waiting) - k)))
+            for k, f in enumerate(waiting)
+        )
+        for done, finding in enumerate(team.answers(tasks, clock), 1):
+            yield checked(finding)
+            advance(done, len(waiting))
 
 
-def _replaceable(
-    problem: Problem, plan: Result, e: int, finding: Finding | None
-) -> CrossingImportance:
-    assert plan.cost is not None and plan.bound is not None
-    crossings, cost = problem.instance.crossings, to_fraction(plan.cost)
-    # Other pieces of a plan that is not optimal may be cheaper by as much as its whole gap.
-    least = to_fraction(plan.bound) - cost
-    if finding is None:
-        return CrossingImportance(e, crossings[e], False, extra_bound=to_number(least))
-    _check(problem, finding, set(plan.indices))
-    extra = (problem.cost_of(finding.added) - problem.cost_of(finding.removed)) * problem.unit
-    bound = least + max(finding.extra_bound * problem.unit, Fraction(0))
+def _entry(problem: Problem, finding: Finding, least: Fraction) -> CrossingImportance:
+    e, crossing = finding.crossing, problem.instance.crossings[finding.crossing]
+    if finding.dependent:
+        return CrossingImportance(e, crossing, True, True, finding.dependent)
+    extra = finding.extra(problem) * problem.unit
+    bound = least + max(finding.extra_bound, 0) * problem.unit
     return CrossingImportance(
         e,
-        crossings[e],
-        proved=plan.status == "optimal" and bound == extra,
+        crossing,
+        proved=least == 0 and bound == extra,
         extra_cost=to_number(extra),
         extra_bound=to_number(bound),
         substitutes=tuple(sorted(finding.added)),
     )
-
-
-def _check(problem: Problem, finding: Finding, built: set[int]) -> None:
-    """On the original graph, for the habitats that lose a crossing."""
-    instance = problem.instance
-    touched = {k for e in finding.removed for k in problem.holders[e]}
-    other = (built - finding.removed) | finding.added
-    near = {
-        e
-        for k in touched
-        for e in problem.habitats[k].crossings
-        if e in other or instance.crossings[e].status == "existing"
-    }
-    habitats = [instance.habitats[k] for k in touched]
-    if finding.crossing in other or not connects([instance.crossings[e] for e in near], habitats):
-        label = instance.crossings[finding.crossing].label
-        raise SolverError(f"the plan without crossing {label} fails the check")

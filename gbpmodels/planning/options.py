@@ -6,10 +6,8 @@ from typing import Any, TypedDict
 
 from gbpmodels.formats.reading import StrPath
 from gbpmodels.landscape.instance import Instance
-from gbpmodels.problem.integer import plain_problem
 from gbpmodels.problem.result import Result
-from gbpmodels.problem.variant import classify
-from gbpmodels.registry.entries import BackendEntry
+from gbpmodels.problem.variant import Variant, costs_of
 from gbpmodels.solving.pipeline import solve_with
 from gbpmodels.solving.routing import Router
 from gbpmodels.solving.settings import Settings
@@ -43,8 +41,9 @@ def apply_options(
     return instance, Settings(required=required, jobs=jobs, scheduler=scheduler, **keywords)
 
 
-def backend_for(instance: Instance, settings: Settings) -> BackendEntry:
-    return Router(settings, classify(plain_problem(instance))).backend("general")
+def router_for(instance: Instance, settings: Settings) -> Router:
+    """The planning questions have one model for all shapes, so they take the general route."""
+    return Router(settings, Variant(costs_of(instance), "general"))
 
 
 def cheapest_plan(instance: Instance, settings: Settings, clock: Clock) -> Result:
@@ -52,5 +51,6 @@ def cheapest_plan(instance: Instance, settings: Settings, clock: Clock) -> Resul
     limit = None if settings.time_limit is None else clock.remaining
     result = solve_with(instance, replace(settings, time_limit=limit))
     if result.stop_reason == "heuristic":
+        limit = None if limit is None else clock.remaining
         return solve_with(instance, replace(settings, formulation="cut", time_limit=limit))
     return result

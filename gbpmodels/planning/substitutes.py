@@ -6,110 +6,121 @@ learned, and every plan that turns up serves as a start for each crossing that i
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from gbpmodels.algorithms.exchange import ExchangePlan
 from gbpmodels.algorithms.heuristic import guided_plan
 from gbpmodels.formulations import cut
+from gbpmodels.planning.options import router_for
 from gbpmodels.problem.integer import Problem
-from gbpmodels.problem.variant import Variant
+from gbpmodels.problem.pieces import split
+from gbpmodels.problem.reductions import reduce
 from gbpmodels.solving.model import Guide, Model
-from gbpmodels.solving.routing import Router
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.clock import Clock, OutOfTime
 
 
 class Finding(NamedTuple):
-    """How the best plan without `crossing` differs, and the least that it can cost more."""
+    """How the best plan found without `crossing` differs, and the least that any costs more.
+
+    If some habitats are `dependent` on the crossing, there is no such plan.
+    """
 
     crossing: int
     added: set[int]
     removed: set[int]
-    extra_bound: int
+    extra_bound: int = 0
+    dependent: tuple[str, ...] = ()
+
+    def extra(self, problem: Problem) -> int:
+        return problem.cost_of(self.added) - problem.cost_of(self.removed)
+
+
+def quick_findings(problem: Problem, built: set[int], clock: Clock) -> Iterator[Finding]:
+    """With no solver: stand-ins for each crossing, and the rest of the plan as it is."""
+    plan = ExchangePlan(problem, built | problem.given, clock)
+    for e in clock.timed(sorted(built)):
+        dependent = [k for k in problem.holders[e] if plan.trees[k].get(e) == set()]
+        added = set() if dependent else _stand_ins(plan.open_cuts(e), problem.costs)
+        yield Finding(e, added, {e}, 0, tuple(problem.habitats[k].name for k in dependent))
+
+
+def _stand_ins(cuts: list[set[int]], costs: Mapping[int, int]) -> set[int]:
+    """Cheap crossings that together bridge all the cuts."""
+    chosen = set()
+    while cuts:
+        bridged = Counter(e for cut in cuts for e in cut)
+        best = min(bridged, key=lambda e: (costs[e] / bridged[e], e))
+        chosen.add(best)
+        cuts = [cut for cut in cuts if best not in cut]
+    return chosen
+
+
+@dataclass
+class _Piece:
+    problem: Problem
+    built: set[int]
+    model: Model | None = None
 
 
 class Substitutes:
     def __init__(
-        self,
-        pieces: Sequence[Problem],
-        built: set[int],
-        is_optimal: bool,
-        variant: Variant,
-        settings: Settings,
+        self, problem: Problem, built: set[int], is_optimal: bool, settings: Settings
     ) -> None:
-        self.settings, self.backend = settings, Router(settings, variant).backend("general")
-        own = [_Piece(problem, built, is_optimal) for problem in pieces]
-        self.piece_of = {e: piece for piece in own for e in sorted(piece.built)}
+        self.problem, self.built, self.is_optimal = problem, built, is_optimal
+        self.settings = settings
+        self.backend = router_for(problem.instance, settings).backend("general")
+        self._piece_of: dict[int, _Piece] = {}
+        self._seen: dict[int, Finding] = {}
 
-    def quick(self, e: int) -> Finding:
-        """With no solver: stand-ins for the crossing, and the rest of the plan as it is."""
-        return self.piece_of[e].finding(e, 0)
-
-    def exact(self, clock: Clock, e: int, share: float) -> Finding:
+    def improve(self, clock: Clock, finding: Finding, share: float) -> Finding:
         """Search for this share of the remaining time."""
-        piece = self.piece_of[e]
-        problem = piece.problem
-        if problem.cost_of(start := piece.plan_without(e)) <= piece.floor:
-            return self.quick(e)
-        try:
-            model = self._model(piece, clock)
-        except OutOfTime:
-            return self.quick(e)
-        others = problem.restricted_to(
-            [
-                h._replace(edges=[x for x in h.edges if x[2] != e])
-                if k in problem.holders[e]
-                else h
-                for k, h in enumerate(problem.habitats)
-            ]
-        )
-        guide = Guide(lambda values: guided_plan(others, values, clock), problem.cost_of, start)
-        found = model.solve(clock.share(share), guide, fixed={e: 0}, floor=piece.floor)
-        piece.learn_from(found.plan or start)
-        return piece.finding(e, math.ceil(found.bound or 0))
+        e = finding.crossing
+        finding = min(finding, self._seen.get(e, finding), key=lambda f: f.extra(self.problem))
+        if self.is_optimal and finding.extra(self.problem) == 0:
+            return finding
+        with suppress(OutOfTime):
+            if piece := self._piece(e, clock):
+                return self._search(piece, finding, clock, share)
+        return finding
 
-    def _model(self, piece: "_Piece", clock: Clock) -> Model:
-        """Solved once as it is, for the rows that the search without any crossing will need."""
+    def _search(self, piece: _Piece, finding: Finding, clock: Clock, share: float) -> Finding:
+        problem, e, cost = piece.problem, finding.crossing, piece.problem.cost_of(piece.built)
         if piece.model is None:
-            problem = piece.problem
             piece.model = Model.of(lambda: cut.state(problem), self.backend, self.settings, clock)
-            guide = Guide(None, problem.cost_of, piece.built)
-            piece.model.solve(clock.share(0.5), guide, keep_rows=True)
-        return piece.model
+            # Solved once as it is, for the rows that the search without any crossing will need.
+            piece.model.solve(
+                clock.share(0.5), Guide(None, problem.cost_of, piece.built), keep_rows=True
+            )
+        clock.check()
+        habitats = list(problem.habitats)
+        for k in problem.holders[e]:
+            habitats[k] = habitats[k]._replace(edges=[x for x in habitats[k].edges if x[2] != e])
+        others = problem.restricted_to(habitats)
+        start = (piece.built - finding.removed) | (finding.added & problem.costs.keys())
+        found = piece.model.solve(
+            clock.share(share),
+            Guide(lambda values: guided_plan(others, values, clock), problem.cost_of, start),
+            fixed={e: 0},
+            floor=cost if self.is_optimal else 0,
+        )
+        plan = found.plan or start
+        change = Finding(e, plan - piece.built, piece.built - plan)
+        for other in change.removed:
+            if change.extra(problem) <= self._seen.get(other, change).extra(problem):
+                self._seen[other] = change._replace(crossing=other)
+        return change._replace(extra_bound=math.ceil(found.bound or 0) - cost)
 
-
-class _Piece:
-    def __init__(self, problem: Problem, built: set[int], is_optimal: bool) -> None:
-        self.problem, self.built = problem, built & problem.costs.keys()
-        self.cost = problem.cost_of(self.built)
-        self.floor = self.cost if is_optimal else 0
-        self.model: Model | None = None
-        exchange = ExchangePlan(problem, self.built)
-        self.changes = {e: (self._stand_ins(exchange.open_cuts(e)), {e}) for e in self.built}
-
-    def finding(self, e: int, bound: int) -> Finding:
-        return Finding(e, *self.changes[e], max(bound, self.floor) - self.cost)
-
-    def plan_without(self, e: int) -> set[int]:
-        added, removed = self.changes[e]
-        return (self.built - removed) | added
-
-    def learn_from(self, plan: set[int]) -> None:
-        change = plan - self.built, self.built - plan
-        for e in change[1]:
-            if self._extra(*change) < self._extra(*self.changes[e]):
-                self.changes[e] = change
-
-    def _extra(self, added: set[int], removed: set[int]) -> int:
-        return self.problem.cost_of(added) - self.problem.cost_of(removed)
-
-    def _stand_ins(self, cuts: list[set[int]]) -> set[int]:
-        """Cheap crossings that together bridge all the cuts."""
-        chosen = set()
-        while cuts:
-            bridged = Counter(e for cut in cuts for e in cut)
-            best = min(bridged, key=lambda e: (self.problem.costs[e] / bridged[e], e))
-            chosen.add(best)
-            cuts = [cut for cut in cuts if best not in cut]
-        return chosen
+    def _piece(self, e: int, clock: Clock) -> _Piece | None:
+        """None if no habitat can use the crossing, as in a plan that is not optimal."""
+        if not self._piece_of:
+            # The rules that argue from cost would drop the very substitutes that are wanted.
+            rest = reduce(self.problem, clock, by_cost=False).rest
+            clock.check()
+            for problem in split(rest):
+                piece = _Piece(problem, self.built & problem.costs.keys())
+                self._piece_of |= dict.fromkeys(piece.built, piece)
+        return self._piece_of.get(e)

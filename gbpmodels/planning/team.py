@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import lru_cache, partial
+from itertools import takewhile
 from typing import Any, Generic, Self, TypeVar
 
 from gbpmodels.registry.bundle import bundle, unbundled
@@ -46,7 +47,9 @@ class Team(Generic[Member]):
     def answers(self, tasks: Iterable[Task[Member, Answer]], clock: Clock) -> Iterator[Answer]:
         """In the order that they end. Tasks that the time does not reach give none."""
         if self._pool is None:
-            yield from (task(self.here, clock) for task in tasks if not clock.expired)
+            yield from (
+                task(self.here, clock) for task in takewhile(lambda _: not clock.expired, tasks)
+            )
             return
         files = bundle(load_registry(self._settings.solvers))
         orders = pickle.dumps((self._recruit, replace(self._settings, progress=None), files))

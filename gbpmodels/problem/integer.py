@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Id
+from gbpmodels.support.clock import Clock
 from gbpmodels.support.exact import to_integers
 
 Edge = tuple[int, int, int]
@@ -70,11 +71,13 @@ class Problem:
         return replace(self, habitats=habitats, costs=used)
 
 
-def whole_problem(instance: Instance, required: frozenset[int] = frozenset()) -> Problem:
+def whole_problem(
+    instance: Instance, required: frozenset[int] = frozenset(), clock: Clock | None = None
+) -> Problem:
     """Every habitat and every crossing: right whatever else a model demands."""
     usable = [e for e, crossing in enumerate(instance.crossings) if crossing.status != "forbidden"]
     costs, unit, prepaid = _integer_costs(instance, required)
-    habitats = induced_subgraphs(instance, usable)
+    habitats = induced_subgraphs(instance, usable, clock)
     return Problem(instance, habitats, dict(enumerate(costs)), unit, required, prepaid)
 
 
@@ -113,7 +116,9 @@ def plain_problem(instance: Instance, required: frozenset[int] = frozenset()) ->
     return Problem(instance, habitats, used, unit, required, prepaid)
 
 
-def induced_subgraphs(instance: Instance, usable: Iterable[int]) -> list[Subgraph]:
+def induced_subgraphs(
+    instance: Instance, usable: Iterable[int], clock: Clock | None = None
+) -> list[Subgraph]:
     """One subgraph per habitat, whose vertex i is the habitat's patch i."""
     leaving: dict[Id, list[tuple[Id, int]]] = defaultdict(list)
     crossings = instance.crossings
@@ -121,7 +126,7 @@ def induced_subgraphs(instance: Instance, usable: Iterable[int]) -> list[Subgrap
         crossing = crossings[e]
         leaving[crossing.source].append((crossing.target, e))
     subgraphs = []
-    for habitat in instance.habitats:
+    for habitat in clock.timed(instance.habitats, 10) if clock else instance.habitats:
         vertex = {patch: v for v, patch in enumerate(habitat.patches)}
         edges = [
             (u, vertex[target], e)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from gbpmodels.landscape.instance import Instance
 from gbpmodels.problem.graphs import is_cycle
 from gbpmodels.problem.integer import Problem, Subgraph
 from gbpmodels.support.errors import counted, listing, quote
@@ -30,9 +31,13 @@ class Variant:
 
 def classify(problem: Problem) -> Variant:
     """The variant of the instance behind a plain problem."""
-    prices = {c.cost for c in problem.instance.crossings if c.status == "candidate"}
     shape = shape_of(problem.habitats)
-    return Variant("unit" if len(prices) <= 1 else "weighted", shape, _reason(problem, shape))
+    return Variant(costs_of(problem.instance), shape, _reason(problem, shape))
+
+
+def costs_of(instance: Instance) -> Costs:
+    prices = {c.cost for c in instance.crossings if c.status == "candidate"}
+    return "unit" if len(prices) <= 1 else "weighted"
 
 
 def shape_of(habitats: Sequence[Subgraph]) -> Shape:

@@ -79,6 +79,8 @@ def _solve(instance: Instance, settings: Settings, clock: Clock) -> Result:
         problem = plain_problem(instance, settings.required)
         variant = classify(problem)
         feasible = all(map(is_connected, problem.habitats))
+    # Finishing a plan and verifying it take about as long again, whatever the clock says.
+    clock.reserve(clock.seconds()["check"])
     router = Router(settings, variant, problem)
     if not feasible:
         if settings.formulation != "auto":
@@ -101,7 +103,7 @@ def _solve(instance: Instance, settings: Settings, clock: Clock) -> Result:
         notes=_notes(ledger, choice, settings),
         statistics=statistics_of(ledger, instance),
     )
-    plan = _without_idle_free_crossings(problem, ledger.plan)
+    plan = _without_idle_free_crossings(problem, ledger.plan, clock.with_grace())
     return with_plan(blank, instance, plan, ledger.bound * ledger.unit, clock)
 
 
@@ -147,7 +149,7 @@ def statistics_of(ledger: Ledger, instance: Instance) -> Statistics:
     )
 
 
-def _without_idle_free_crossings(problem: Problem, built: set[int]) -> set[int]:
+def _without_idle_free_crossings(problem: Problem, built: set[int], clock: Clock) -> set[int]:
     """A candidate that costs nothing is still something to build, so list only needed ones."""
     free = [e for e, cost in problem.costs.items() if cost == 0 and e in built]
-    return without_spare(problem, built, free) if free else built
+    return without_spare(problem, built, free, clock) if free else built

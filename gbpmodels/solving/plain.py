@@ -20,8 +20,7 @@ from gbpmodels.support.errors import blamed_on
 BATCH_CROSSINGS = 600
 # From this many (habitat, crossing) pairs on, local search is cheap beside the ILP that it starts.
 WORTH_A_GOOD_START = 10_000
-# What the heuristic may take, past the limit, to improve the plans of small open pieces.
-GRACE_SECONDS = 0.2
+WORTH_AN_EARLY_BOUND = 50_000
 
 
 def prepare(problem: Problem, router: Router, clock: Clock) -> Ledger:
@@ -55,6 +54,10 @@ def solve_plain(problem: Problem, router: Router, clock: Clock) -> Ledger:
     ledger = prepare(problem, router, clock)
     modelled = [piece for piece in ledger.pieces if piece.choice.backend is not None]
     with clock.phase("heuristic"):
+        # A large piece gets its bound now, since there may be no time for it at the end.
+        for piece in ledger.pieces:
+            if _is_large(piece.problem):
+                ledger.record_bound(piece, shared_cost_bound(piece.problem, clock.share(0.5)))
         for piece in modelled:
             ledger.record_plan(piece, _start(piece.problem, clock))
     for piece in ledger.pieces:
@@ -62,15 +65,18 @@ def solve_plain(problem: Problem, router: Router, clock: Clock) -> Ledger:
             _run_algorithm(piece, ledger, clock)
     _solve_models(modelled, ledger, clock)
     with clock.phase("heuristic"):
-        grace = Clock(GRACE_SECONDS)
-        for piece in ledger.pieces:
-            if piece.bound < piece.cost:
-                small = sum(len(h.edges) for h in piece.problem.habitats) < WORTH_A_GOOD_START
-                if is_exact(piece.choice.method) and small and clock.expired and not grace.expired:
-                    ledger.record_plan(piece, improved(piece.problem, piece.plan, grace))
-                if piece.bound == 0:
-                    ledger.record_bound(piece, shared_cost_bound(piece.problem))
+        unproved, grace = [p for p in ledger.pieces if p.bound < p.cost], clock.with_grace()
+        for piece in unproved:
+            if piece.bound == 0:
+                ledger.record_bound(piece, shared_cost_bound(piece.problem, grace))
+        for piece in unproved if clock.expired else ():
+            if is_exact(piece.choice.method) and not grace.expired:
+                ledger.record_plan(piece, improved(piece.problem, piece.plan, grace))
     return ledger
+
+
+def _is_large(problem: Problem) -> bool:
+    return sum(len(habitat.edges) for habitat in problem.habitats) >= WORTH_AN_EARLY_BOUND
 
 
 def _batches(parts: list[Problem], choice: Choice) -> list[Piece]:
@@ -89,7 +95,7 @@ def _start(problem: Problem, clock: Clock) -> set[int]:
     pairs = sum(len(h.edges) for h in problem.habitats if len(h.edges) > h.size)
     if pairs >= WORTH_A_GOOD_START and not clock.expired:
         return local_search(problem, clock)
-    return greedy_plan(problem)
+    return greedy_plan(problem, clock)
 
 
 def _run_algorithm(piece: Piece, ledger: Ledger, clock: Clock) -> None:
@@ -102,7 +108,7 @@ def _run_algorithm(piece: Piece, ledger: Ledger, clock: Clock) -> None:
             plan = set(call_with_options(method.run, piece.choice.options, piece.problem, clock))
             ledger.record_plan(piece, plan)
         except OutOfTime:
-            ledger.record_plan(piece, greedy_plan(piece.problem))
+            ledger.record_plan(piece, greedy_plan(piece.problem, clock))
             return
         if method.exact:
             ledger.record_bound(piece, piece.cost)
@@ -110,7 +116,7 @@ def _run_algorithm(piece: Piece, ledger: Ledger, clock: Clock) -> None:
 
 def _solve_models(pieces: list[Piece], ledger: Ledger, clock: Clock) -> None:
     """Give each piece a share of the time, then spend what is left on those still unproved."""
-    if not pieces:
+    if not pieces or clock.expired:
         return
     # Imported here so that the methods without a solver never load Pyomo.
     from gbpmodels.solving.piece import solve_piece

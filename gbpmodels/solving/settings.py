@@ -45,11 +45,22 @@ class Settings:
             faults.append(f"seed {quote(self.seed)} should be from 0 to {MOST_SEED:,}")
         if type(self.jobs) is not int or self.jobs < 1:
             faults.append(f"jobs {quote(self.jobs)} should be 1 or more")
+        elif self.jobs > 1 and _in_daemon_process():
+            faults.append(
+                f"jobs {self.jobs}: this is a daemon process, such as a worker of a pool, which is "
+                "not meant to start workers of its own; use jobs=1"
+            )
         if self.max_cost is not None and (why := amount_fault(self.max_cost)):
             faults.append(f"max cost {quote(self.max_cost)} {why}")
         raise_faults(faults)
         if self.options and self.formulation == "auto":
             raise InputError("options belong to a formulation; name the formulation too")
+
+
+def _in_daemon_process() -> bool:
+    from multiprocessing import current_process
+
+    return current_process().daemon
 
 
 def _within(value: object, low: float, high: float) -> bool:

@@ -22,6 +22,8 @@ class OutOfTime(BaseException):
     """Unwinds a step that has nothing to show half done. No `except Exception` can eat it."""
 
 
+GRACE_SECONDS = 0.2
+
 _interrupted = False
 _running: ContextVar["Clock | None"] = ContextVar("clock", default=None)
 
@@ -38,12 +40,9 @@ def check_clock() -> None:
         raise OutOfTime
 
 
-def on_the_clock(items: Iterable[Item], every: int = 1) -> Iterator[Item]:
-    """The items, with `check_clock` before every so many."""
-    for count, item in enumerate(items):
-        if not count % every:
-            check_clock()
-        yield item
+def on_the_clock(items: Iterable[Item], every: int = 1) -> Iterable[Item]:
+    """`Clock.timed`, by the clock of the current phase."""
+    return items if (clock := _running.get()) is None else clock.timed(items, every)
 
 
 @contextmanager
@@ -81,6 +80,8 @@ class Clock:
         self._start = time.monotonic()
         self._deadline = math.inf if seconds is None else self._start + seconds
         self._phases: dict[str, float] = defaultdict(float)
+        self._grace: Clock | None = None
+        self._reserved = 0.0
 
     @property
     def interrupted(self) -> bool:
@@ -103,10 +104,27 @@ class Clock:
         if self.expired:
             raise OutOfTime
 
+    def timed(self, items: Iterable[Item], every: int = 1) -> Iterator[Item]:
+        """The items, with a `check` before every so many."""
+        for count, item in enumerate(items):
+            if not count % every and self.expired:
+                raise OutOfTime
+            yield item
+
+    def reserve(self, seconds: float) -> None:
+        """Expire this much earlier, to leave time for work that cannot be skipped."""
+        self._deadline -= seconds
+        self._reserved += seconds
+
+    def with_grace(self) -> "Clock":
+        """A clock that runs a moment longer, for steps without which there is little to show."""
+        self._grace = self._grace or _Grace(self)
+        return self._grace
+
     def share(self, fraction: float) -> "Clock":
         """A clock for part of the remaining time, whose phases count as this one's."""
         part = Clock(max(self._deadline - time.monotonic(), 0) * fraction)
-        part._phases = self._phases
+        part._phases, part._reserved = self._phases, self._reserved
         return part
 
     @contextmanager
@@ -123,3 +141,20 @@ class Clock:
     def seconds(self) -> dict[str, float]:
         spent = {**self._phases, "total": time.monotonic() - self._start}
         return {name: round(seconds, 6) for name, seconds in spent.items()}
+
+
+class _Grace(Clock):
+    """Its extra time starts when it first finds the other clock expired, and is given once.
+
+    The more work has been reserved for the end, the less there is.
+    """
+
+    def __init__(self, other: Clock) -> None:
+        super().__init__()
+        self._other, self._phases, self._grace = other, other._phases, self
+
+    @property
+    def expired(self) -> bool:
+        if self._deadline == math.inf and self._other.expired:
+            self._deadline = time.monotonic() + GRACE_SECONDS - self._other._reserved / 2
+        return self._deadline < math.inf and self.past_deadline

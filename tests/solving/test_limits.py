@@ -76,17 +76,13 @@ def test_the_same_seed_gives_the_same_plan(backend):
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
-def test_costs_too_wide_to_trust_get_a_true_bound_and_no_proof(backend):
-    statuses = set()
+def test_costs_too_wide_to_trust_are_proved_digit_by_digit(backend):
     for seed in range(6):
         rng, base = random.Random(seed), random_instance(seed)
         sites = [replace(c, cost=10**15 + rng.randrange(50)) for c in base.crossings]
         instance = Instance(sites, base.habitats)
         result = gbpmodels.solve(instance, "cut", backend, presolve=False)
-        assert result.bound <= optimum(instance) <= result.cost
-        assert result.status == "optimal" or "No proof" in result.notes[0]
-        statuses.add(result.stop_reason)
-    assert "precision" in statuses
+        assert (result.status, result.cost) == ("optimal", optimum(instance))
 
 
 @pytest.mark.parametrize("backend", BACKENDS)

@@ -67,7 +67,7 @@ def _print_plans(view: PlanView, found: Alternatives) -> None:
         [">plan", ">cost", ">above", "builds, unlike plan 1", "does without"], rows, view.title
     )
     if not all(plan.proved for plan in found.plans):
-        say("?: a cheaper plan may fit here; the search was stopped.")
+        say("?: not proved; a cheaper plan may fit here.")
 
 
 def _print_frequency(view: PlanView, found: Alternatives) -> None:

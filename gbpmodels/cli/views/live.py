@@ -3,10 +3,15 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
+from typing import TYPE_CHECKING
 
 from gbpmodels.cli.views.terminal import console, say, text
 from gbpmodels.problem.result import Progress
 from gbpmodels.report.words import percent
+
+if TYPE_CHECKING:
+    from gbpmodels.planning.budget_standing import BudgetProgress
 
 
 @contextmanager
@@ -23,6 +28,27 @@ def live_bounds() -> Iterator[Callable[[Progress], None] | None]:
 @contextmanager
 def live_count(title: str) -> Iterator[Callable[[int, int], None]]:
     """Yields a function that takes how many are done, of how many."""
+    with _bar(title) as update:
+        yield lambda done, total: update(completed=done, total=total)
+
+
+@contextmanager
+def live_budgets() -> Iterator[
+    tuple[Callable[[int, int], None], Callable[["BudgetProgress"], None]]
+]:
+    """Yields the function of `live_count`, and one that takes the figures of the budget in hand."""
+
+    def show(now: "BudgetProgress") -> None:
+        budget, weight, most, cost, least = (f"{float(figure):.12g}" for figure in now)
+        costs = f"   cost {cost}   bound {least}" if weight == most else ""
+        update(description=f"budget {budget}: weight {weight}   bound {most}{costs}")
+
+    with _bar("budgets") as update:
+        yield lambda done, total: update(completed=done, total=total), show
+
+
+@contextmanager
+def _bar(title: str) -> Iterator[Callable[..., None]]:
     from rich import progress
 
     columns = (
@@ -34,8 +60,7 @@ def live_count(title: str) -> Iterator[Callable[[int, int], None]]:
     with progress.Progress(
         *columns, console=console(errors=True), transient=True, disable=not sys.stderr.isatty()
     ) as bar:
-        task = bar.add_task(text(title).plain, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        yield partial(bar.update, bar.add_task(text(title).plain, total=None))
 
 
 @contextmanager

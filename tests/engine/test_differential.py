@@ -1,0 +1,101 @@
+"""Costs that strain a solver, on all five backends. No claim may contradict a known plan.
+
+The truth comes from brute force on small instances, from an equivalent instance with small costs
+where prices are round with cents, and otherwise from the other backends' plans, valued exactly.
+GBPMODELS_DIFFERENTIAL_SOLVES makes the run longer; `pytest -s` shows the tally.
+"""
+
+import os
+import random
+from collections import Counter
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+
+import gbpmodels
+from tests.extensions import KINDS, extended, loss
+from tests.truth import ALL_BACKENDS, BACKENDS, exact, on, random_instance, valid_plans
+
+SOLVES = int(os.environ.get("GBPMODELS_DIFFERENTIAL_SOLVES", 100))
+PARTS = 2
+PRICES = {
+    "near ties": lambda rng, unit: (rng.randint(1, 3) * unit + rng.randrange(10)) / 100,
+    "cents": lambda rng, unit: rng.randint(10**8, 25 * 10**8) / 100,
+    "classes": lambda rng, unit: random.Random(unit + rng.randrange(3)).randint(10**8, 10**9) / 100,
+    "floats": lambda rng, unit: rng.uniform(100, 5000),
+}
+
+
+def case(seed):
+    rng = random.Random(seed)
+    small, prices = rng.random() < 0.4, rng.choice([*PRICES, "near ties"])
+    kind = rng.choice([*KINDS, *["plain"] * 5])
+    if small:
+        base = random_instance(seed, crossings=9)
+    else:
+        size = rng.choice([12, 20, 30, 50] if kind == "plain" else [9, 12, 16])
+        base = gbpmodels.generate("planar", vertices=size, count=size // 2, size=6, seed=seed)
+    unit = rng.choice([3 * 10**8, 10**7, 123456789, 10**11])
+    sites = [replace(c, cost=PRICES[prices](rng, unit)) for c in base.crossings]
+    return rng, gbpmodels.Instance(sites, base.habitats), small, prices, unit, kind
+
+
+def with_small_costs(instance, unit):
+    """The same order of plans: the cents of a whole plan never add up to 5,000."""
+    cents = [divmod(round(exact(c.cost) * 100), unit) for c in instance.crossings]
+    sites = [
+        replace(c, cost=5000 * k + r) for c, (k, r) in zip(instance.crossings, cents, strict=True)
+    ]
+    return gbpmodels.Instance(sites, instance.habitats)
+
+
+def check(seed, tally):
+    rng, instance, small, prices, unit, kind = case(seed)
+    costs = [exact(c.cost) * (c.status == "candidate") for c in instance.crossings]
+    north = {0, *(e for e in range(len(costs)) if rng.random() < 0.5)}
+    rough = gbpmodels.solve(instance, "heuristic").indices
+    cap = round(float(sum(costs[e] for e in north.intersection(rough))) * rng.choice([0.9, 1]), 2)
+
+    def value(plan):
+        spent, rest = (
+            sum(costs[e] for e in plan if (e in north) == side) for side in (True, False)
+        )
+        return spent + rest if kind == "plain" else loss(kind, spent, rest, exact(cap))
+
+    plans = list(valid_plans(instance)) if small else []
+    if prices == "near ties" and kind == "plain":
+        plans.append(gbpmodels.solve(with_small_costs(instance, unit), backend="highs").indices)
+    results = {}
+    for backend in ALL_BACKENDS if seed % 3 == 0 else BACKENDS:
+        if kind == "plain":
+            results[backend] = gbpmodels.solve(instance, "cut", presolve=seed % 2, **on(backend))
+        else:
+            model = extended(instance, kind, north, cap)
+            results[backend] = gbpmodels.solve_model(model, time_limit=5, **on(backend))
+    plans += [result.indices for result in results.values() if result.cost is not None]
+    best = min((v for v in map(value, plans) if v is not None), default=None)
+    sign = -1 if "maximised" in kind else 1
+    # A continuous variable holds a raw float to 15 digits.
+    noise = Fraction(1, 10**9) if prices == "floats" and kind != "plain" else 0
+    for backend, result in results.items():
+        where = seed, backend, kind, prices
+        tally[kind, prices, result.status] += 1
+        tally[backend] += 1
+        assert result.status != "infeasible" or best is None, where
+        if result.cost is not None:
+            stated = result.cost if result.objective is None else sign * exact(result.objective)
+            assert abs(Fraction(str(stated)) - value(result.indices)) <= noise, where
+        if result.bound is not None and best is not None:
+            assert sign * exact(result.bound) <= best + noise, where
+
+
+@pytest.mark.parametrize("part", range(PARTS))
+def test_no_backend_claims_more_than_is_true(part):
+    tally, seed = Counter(), part
+    while sum(tally[backend] for backend in ALL_BACKENDS) < SOLVES / PARTS:
+        check(seed, tally)
+        seed += PARTS
+    print(*sorted(map(str, tally.items())), sep="\n")
+    plain = {key: n for key, n in tally.items() if key[0] == "plain"}
+    assert sum(n for key, n in plain.items() if key[2] == "optimal") > 0.95 * sum(plain.values())

@@ -26,7 +26,7 @@ from gbpmodels.engine.rows import Row
 from gbpmodels.engine.search import Search
 from gbpmodels.support.child import borrowed_child
 from gbpmodels.support.clock import OutOfTime
-from gbpmodels.support.errors import SolverError
+from gbpmodels.support.errors import SolverError, muted
 
 _Ending = TerminationCondition
 _FAILED = (_Ending.error, _Ending.unbounded, _Ending.solverFailure, _Ending.licensingProblems)
@@ -73,7 +73,15 @@ class PyomoSolver:
         return self.dialect.largest_cost
 
     def availability(self) -> Availability:
-        return self.call(self._probe, stop=lambda: False)
+        with (
+            suppress(ApplicationError, RuntimeError, ValueError),
+            muted("pyomo.opt", "pyomo.solvers"),
+        ):
+            solver = self.open()
+            if solver.available(exception_flag=False):
+                version = ".".join(map(str, (solver.version() or ())[:3]))
+                return Availability(True, True, version, "through Pyomo")
+        return Availability(False, detail=f"Pyomo finds no {self.executable or self.name}")
 
     def call(self, function: Callable[[], Answer], stop: Callable[[], bool]) -> Answer:
         # A child would not know of a solver that the caller's own code has registered.
@@ -83,14 +91,6 @@ class PyomoSolver:
                 return function()
         with borrowed_child() as child:
             return child.call(partial(_within, Path.cwd(), function), stop, _SECONDS_TO_HAND_IN)
-
-    def _probe(self) -> Availability:
-        with suppress(ApplicationError, RuntimeError, ValueError):
-            solver = self.open()
-            if solver.available(exception_flag=False):
-                version = ".".join(map(str, (solver.version() or ())[:3]))
-                return Availability(True, True, version, "through Pyomo")
-        return Availability(False, detail=f"Pyomo finds no {self.executable or self.name}")
 
     def open(self) -> OptSolver:
         import pyomo.environ  # noqa: F401

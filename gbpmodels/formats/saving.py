@@ -1,8 +1,7 @@
 """`save`: write an instance in the format that its name says, and tell what that format drops."""
 
-import logging
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,7 @@ from gbpmodels.formats.reading import StrPath, suffix_of
 from gbpmodels.formats.writing import check_outputs, replacing
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.records import Record, crossing_record, habitat_record, patch_record
-from gbpmodels.support.errors import InputError, listing, notices, quote
+from gbpmodels.support.errors import InputError, listing, muted, notices, quote
 from gbpmodels.support.exact import to_fraction
 
 INSTANCE_SUFFIXES = (".json", ".json.gz", ".csv", ".tsv", ".xlsx", ".graphml")
@@ -46,7 +45,7 @@ def save(instance: Instance, path: StrPath) -> list[Path]:
         drafts = {part: stack.enter_context(replacing(file)) for part, file in targets.items()}
         _write(instance, drafts)
         try:
-            with _quiet():
+            with muted(notices.name):
                 copy = load(
                     drafts["crossings"],
                     habitats=drafts.get("habitats"),
@@ -77,16 +76,6 @@ def _write(instance: Instance, drafts: dict[str, Path]) -> None:
     else:
         for part, (records, first) in instance_sheets(instance).items():
             write_csv(drafts[part], records, first)
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    level = notices.level
-    notices.setLevel(logging.ERROR)
-    try:
-        yield
-    finally:
-        notices.setLevel(level)
 
 
 def _essence(instance: Instance) -> tuple[Any, ...]:

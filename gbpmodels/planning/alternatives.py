@@ -124,12 +124,14 @@ def alternatives_with(
             note = "The optimum was not proved, so no plan can be said to be within range of it."
             return Alternatives((first,), best.bound, False, best.stop_reason, (note,))
         clock.reserve(best.statistics.seconds["check"])
-        whole = whole_problem(instance, settings.required)
-        if not first.proved:
-            lean = without_spare(whole, best.indices, best.indices, clock.with_grace())
-            plans = [_verified(instance, lean, False)]
         with suppress(OutOfTime):
-            series = _Series(whole, settings, limit, differ, clock)
+            with clock.phase("presolve"):
+                whole = whole_problem(instance, settings.required, clock.with_grace())
+                if not first.proved:
+                    lean = without_spare(whole, best.indices, best.indices, clock.with_grace())
+                    plans = [_verified(instance, lean, False)]
+                clock.with_grace().check()
+                series = _Series(whole, settings, limit, differ, clock)
             exhausted = series.exhausted
             while len(plans) < count and not exhausted:
                 advance(len(plans), count)

@@ -84,7 +84,8 @@ def importance_with(
             for e in sorted(built)
         }
         with suppress(OutOfTime):
-            problem = whole_problem(instance, settings.required, clock.with_grace())
+            with clock.phase("presolve"):
+                problem = whole_problem(instance, settings.required, clock.with_grace())
             for finding in _findings(problem, plan, settings, clock, advance):
                 entries[finding.crossing] = _entry(problem, finding, least)
         ranking = list(entries.values())

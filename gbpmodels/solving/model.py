@@ -7,7 +7,6 @@ A model is built once and can be solved again and again, with other rows or fixe
 Callers deal in plans, and never in columns or a solver's units.
 """
 
-import logging
 import sys
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from contextlib import suppress
@@ -25,7 +24,7 @@ from gbpmodels.formulations.base import Coding, Statement
 from gbpmodels.registry.entries import BackendEntry
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.clock import Clock, OutOfTime
-from gbpmodels.support.errors import SolverError, blamed_on
+from gbpmodels.support.errors import SolverError, blamed_on, muted
 
 Plan = Collection[int]
 
@@ -174,13 +173,8 @@ def build(
     """The statement and its Pyomo model, unless time runs out."""
     clock.check()
 
-    def is_real_error(record: logging.LogRecord) -> bool:
-        return not _out_of_time()
-
     # Pyomo logs whatever unwinds its model building, and wraps some of it in errors of its own.
-    logger = logging.getLogger("pyomo.core")
-    logger.addFilter(is_real_error)
-    with blamed_on(culprit), clock.phase("build"):
+    with blamed_on(culprit), clock.phase("build"), muted("pyomo.core", when=_out_of_time):
         try:
             statement = state()
             built = statement.instantiate()
@@ -188,8 +182,6 @@ def build(
             if _out_of_time():
                 raise OutOfTime from error
             raise
-        finally:
-            logger.removeFilter(is_real_error)
     if built.component("x") is None:
         raise SolverError(f"{culprit} has no variable x")
     return statement, built

@@ -3,7 +3,8 @@
 import difflib
 import json
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 
@@ -45,6 +46,23 @@ def blamed_on(culprit: str) -> Iterator[None]:
         raise
     except Exception as error:
         raise SolverError(f"{culprit} failed: {type(error).__name__}: {error}") from error
+
+
+@contextmanager
+def muted(*loggers: str, when: Callable[[], bool] = lambda: True) -> Iterator[None]:
+    """Drop what this thread logs to these loggers, and leave them as they were."""
+    thread = threading.get_ident()
+
+    def passes(record: logging.LogRecord) -> bool:
+        return threading.get_ident() != thread or not when()
+
+    try:
+        for name in loggers:
+            logging.getLogger(name).addFilter(passes)
+        yield
+    finally:
+        for name in loggers:
+            logging.getLogger(name).removeFilter(passes)
 
 
 def raise_faults(faults: Sequence[str]) -> None:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gbpmodels.engine.objective import Objective
-from gbpmodels.engine.program import Program, Vector, terms
+from gbpmodels.engine.program import TOLERANCE, Program, Vector, terms
 from gbpmodels.engine.rows import Row
 from gbpmodels.engine.scaling import noise
 from gbpmodels.support.exact import to_fraction, to_integers
@@ -36,18 +36,25 @@ class Completion:
     ) -> None:
         self.model, self.objective, self.solve = model, objective, solve
         whole = model.integer.tolist()
-        self.integer_rows = [row for row in awkward if all(whole[k] for k in row.keys)]
-        seeds = [k for row in awkward for k in row.keys]
+        # Rounding a variable by a millionth can break these rows too, though the solver copes.
+        restated = set(map(id, awkward))
+        checked = [(row, noise(row)) for row in awkward] + [
+            (row, Fraction(TOLERANCE))
+            for row in model.rows
+            if row.coefficients and id(row) not in restated and _is_delicate(row, whole)
+        ]
+        self.integer_rows = [entry for entry in checked if all(whole[k] for k in entry[0].keys)]
+        seeds = [k for row, _ in checked for k in row.keys]
         if not objective.integral:
             seeds += [k for k, c in enumerate(objective.multiples) if c]
         self.columns, self.rows = _linked(model, [k for k in seeds if not whole[k]])
 
     def __call__(self, point: Vector) -> Verdict:
         """For a point whose integers are rounded."""
-        for row in self.integer_rows:
+        for row, allowed in self.integer_rows:
             activity = self._integer_part(row, point)
             for sign, side in ((1, row.upper), (-1, row.lower)):
-                if abs(side) < math.inf and sign * (activity - to_fraction(side)) > noise(row):
+                if abs(side) < math.inf and sign * (activity - to_fraction(side)) > allowed:
                     return Verdict(
                         None, self._exclusion({k: sign * a for k, a in terms(row)}, point)
                     )
@@ -130,6 +137,10 @@ class Completion:
                 moves[k] = -1 if slope > 0 else 1
         side = 1 + sum(direction * round(point[k]) for k, direction in moves.items())
         return Row(list(moves), side, coefficients=list(moves.values()))
+
+
+def _is_delicate(row: Row, whole: Sequence[bool]) -> bool:
+    return any(a % 1 or abs(a) > 1000 for k, a in terms(row) if whole[k])
 
 
 def _linked(model: Program, seeds: Sequence[int]) -> tuple[list[int], list[Row]]:

@@ -90,6 +90,11 @@ def check(seed, tally):
             assert sign * exact(result.bound) <= best + noise, where
 
 
+@pytest.mark.parametrize("seed", [104, 404, 1423, 1690])
+def test_cases_that_have_failed(seed):
+    check(seed, Counter())
+
+
 @pytest.mark.parametrize("part", range(PARTS))
 def test_no_backend_claims_more_than_is_true(part):
     tally, seed = Counter(), part

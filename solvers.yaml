@@ -19,6 +19,9 @@ routes:
     general:
       formulation: cut
       backends: [gurobi, highs, scip]
+    # For a piece with a target below 1. With no backends of its own, it takes those of `general`.
+    targets: &targets
+      formulation: share-cut
   weighted:
     tree: *tree
     face: *face
@@ -26,6 +29,7 @@ routes:
     general:
       formulation: cut
       backends: [gurobi, highs, scip]
+    targets: *targets
 
 formulations:
   packing:
@@ -37,6 +41,10 @@ formulations:
     options: {row_limit: 250000}
   flow:
     plugin: gbpmodels.formulations.flow:FLOW
+  share-cut:
+    plugin: gbpmodels.formulations.share_cut:SHARE_CUT
+  share-flow:
+    plugin: gbpmodels.formulations.share_flow:SHARE_FLOW
   matching:
     plugin: gbpmodels.formulations.solver_free:MATCHING
   approx:

@@ -29,4 +29,5 @@ from .planning.alternatives import alternatives as alternatives
 from .planning.budget import budget as budget
 from .planning.budget import budget_curve as budget_curve
 from .planning.importance import importance as importance
+from .planning.targets import target_curve as target_curve
 from .report.plan_files import save_plan as save_plan

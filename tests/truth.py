@@ -6,8 +6,9 @@ import random
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, repeat
 from pathlib import Path
 
 import pytest
@@ -52,13 +53,34 @@ def exact(number):
     return Fraction(str(number))
 
 
+def pieces(patches, crossings):
+    found = [{patch} for patch in patches]
+    for c in crossings:
+        joined = [piece for piece in found if c.source in piece or c.target in piece]
+        if len(joined) == 2:
+            found = [piece for piece in found if piece not in joined] + [joined[0] | joined[1]]
+    return found
+
+
 def is_connected(patches, crossings):
-    inside = set(patches)
-    links = [{c.source, c.target} for c in crossings if {c.source, c.target} <= inside]
-    reached = {patches[0]}
-    for _ in patches:
-        reached = reached.union(*(link for link in links if link & reached))
-    return reached == inside
+    return len(pieces(patches, crossings)) == 1
+
+
+def serving(habitat, crossings):
+    names = {habitat.name, habitat.attributes.get("part_of")}
+    return [c for c in crossings if c.serves is None or names & set(c.serves)]
+
+
+def share(habitat, crossings):
+    amount = dict(zip(habitat.patches, map(exact, habitat.amounts or repeat(1)), strict=False))
+    found = pieces(habitat.patches, serving(habitat, crossings))
+    return max(sum(amount[patch] for patch in piece) for piece in found) / sum(amount.values())
+
+
+def at_target(habitat, crossings):
+    if habitat.target_share == 1:
+        return is_connected(habitat.patches, serving(habitat, crossings))
+    return share(habitat, crossings) >= exact(habitat.target_share)
 
 
 def all_plans(instance):
@@ -77,7 +99,7 @@ def valid_plans(instance, also=lambda there: True):
     return {
         chosen: cost
         for chosen, cost, there in all_plans(instance)
-        if all(is_connected(h.patches, there) for h in instance.habitats) and also(there)
+        if all(at_target(h, there) for h in instance.habitats) and also(there)
     }
 
 
@@ -107,6 +129,41 @@ def random_instance(seed, patches=6, crossings=10, feasible=True):
         for k, nodes in enumerate(ranges)
         if not feasible or is_connected(nodes, usable)
     ]
+    return Instance(sites, habitats)
+
+
+def random_shares(seed, feasible=True, crossings=9):
+    """With amounts that tie or are 0, targets, choosy and parallel sites, scores and twins."""
+    rng = random.Random(seed)
+    base = random_instance(seed, crossings=crossings - 1, feasible=False)
+    ranges = [h.patches for h in base.habitats[:3]] + [tuple(p.id for p in base.patches)]
+    ranges += [tuple(rng.sample(ranges[-1], len(ranges[-1])))] * (seed % 2)
+    sizes = rng.choice([None, [0, 1, 1, 2], [0, 1, 3, 10], [0.1, 0.2, 0.7], [10**7, 10**7 + 1, 3]])
+    targets = rng.choice([[0.3, 0.5, 0.6, 0.75, 0.9, 1], [0.5], [0.7], [1]])
+    habitats = []
+    for k, patches in enumerate(ranges):
+        amounts = sizes and [*(rng.choice(sizes) for _ in patches[1:]), sizes[-1]]
+        own = {"part_of": "split"} if k < 2 else {}
+        weight = rng.choice([0, 1, 1, 2, 2.5])
+        habitats.append(Habitat(f"h{k}", patches, weight, own, amounts, rng.choice(targets)))
+    twin = rng.choice(base.crossings)
+    sites = [*base.crossings, Crossing(twin.target, twin.source, rng.choice(base.crossings).cost)]
+    names = ["split", *(h.name for h in habitats)]
+    if seed % 3:
+        sites = [
+            replace(c, serves=rng.sample(names, rng.randint(0, 4))) if rng.random() < 0.3 else c
+            for c in sites
+        ]
+    if seed % 4 == 1:
+        sites = [replace(c, site_score=rng.choice([0, 0.3, 0.5, 1])) for c in sites]
+    usable = [c for c in sites if c.status != "forbidden"]
+    if feasible:
+        habitats = [
+            h
+            if at_target(h, usable)
+            else replace(h, target_share=max(share(h, usable) * 100 // 1 - 1, 1) / 100)
+            for h in habitats
+        ]
     return Instance(sites, habitats)
 
 

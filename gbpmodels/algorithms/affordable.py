@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from heapq import heappop, heappush
 
-from gbpmodels.algorithms.heuristic import improved
+from gbpmodels.algorithms.plans import polished
 from gbpmodels.algorithms.spanning import minimum_tree
+from gbpmodels.algorithms.targets import TargetHeuristic
 from gbpmodels.engine.rows import Values
 from gbpmodels.problem.budgeted import BudgetProblem
 from gbpmodels.support.clock import Clock
@@ -32,6 +33,9 @@ def filled(
     prices = {e: -1 if e in built else c * (1.01 - x.get(e, 0)) for e, c in problem.costs.items()}
 
     def missing(h: int) -> set[int]:
+        if h in question.shares:
+            alone = question.only([h])
+            return (TargetHeuristic(alone, clock).first(built, x) & alone.costs.keys()) - built
         return {e for block in question.blocks[h] for e in minimum_tree(block, prices)} - built
 
     def entry(h: int, price: int) -> tuple[float, float, int]:
@@ -48,7 +52,9 @@ def filled(
             for other in (
                 {k for e in new for k in question.users[e]} & waiting if effort > 0 else ()
             ):
-                effort -= sum(len(block.edges) for block in question.blocks[other])
+                effort -= sum(len(graph.edges) for graph in question.graphs(other)) * (
+                    100 if other in question.shares else 1
+                )
                 if effort > 0:
                     heappush(queue, entry(other, problem.cost_of(missing(other))))
     return built
@@ -58,12 +64,13 @@ def refilled(question: BudgetProblem, plan: set[int], money: int, clock: Clock) 
     """Save what can be saved and spend it on further habitats, for as long as that adds any."""
     while not clock.expired:
         lean = trimmed(question, plan, clock)
-        if (plan := filled(question, lean, money, {}, {}, clock)) == lean:
-            break
+        plan = filled(question, lean, money, {}, {}, clock)
+        if plan == lean or question.lost_weight(plan) == question.lost_weight(lean):
+            return lean
     return plan
 
 
 def trimmed(question: BudgetProblem, plan: set[int], clock: Clock) -> set[int]:
     """A plan for the same habitats that costs no more."""
     kept = question.only(question.connected_by(plan))
-    return improved(kept, plan & kept.costs.keys(), clock)
+    return polished(kept, plan & kept.costs.keys(), clock)

@@ -1,10 +1,10 @@
 """A plan that knows, for each crossing it needs, what could stand in for it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 
-from gbpmodels.problem.graphs import spanning_forest
-from gbpmodels.problem.integer import Edge, Problem, Subgraph
+from gbpmodels.problem.graphs import from_the_root, spanning_forest
+from gbpmodels.problem.integer import Problem, Subgraph
 from gbpmodels.support.clock import Clock, OutOfTime
 from gbpmodels.support.errors import SolverError, quote
 
@@ -88,21 +88,7 @@ def _fundamental_cuts(habitat: Subgraph, built: set[int]) -> Cuts:
             leaving[u].add(e)
             leaving[v].add(e)
     cuts = {}
-    for parent, child, e in reversed(_from_the_root(habitat.size, tree)):
+    for parent, child, e in reversed(from_the_root(habitat.size, tree)):
         cuts[e] = leaving[child]
         leaving[parent] ^= leaving[child]
     return cuts
-
-
-def _from_the_root(size: int, tree: Sequence[Edge]) -> list[Edge]:
-    """The tree's edges as (parent, child, crossing), parents first."""
-    around: list[list[Edge]] = [[] for _ in range(size)]
-    for u, v, e in tree:
-        around[u].append((u, v, e))
-        around[v].append((v, u, e))
-    order = around[0]
-    for parent, child, _ in order:
-        for edge in around[child]:
-            if edge[1] != parent:
-                order.append(edge)
-    return order

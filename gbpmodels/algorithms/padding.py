@@ -2,16 +2,30 @@
 
 from collections.abc import Iterator, Sequence
 
+from gbpmodels.algorithms import plans
 from gbpmodels.engine.rows import Row, Values
 from gbpmodels.problem.integer import Problem, Subgraph
-from gbpmodels.support.clock import on_the_clock
+from gbpmodels.problem.shares import is_plan
+from gbpmodels.support.clock import Clock, on_the_clock
 
 Around = Sequence[Sequence[tuple[int, int]]]
 
 
-def padding_rows(problem: Problem, values: Values) -> Iterator[Row]:
-    """No plan without needless crossings holds one together with all its ways round."""
+def padding_rows(problem: Problem, always: set[int], clock: Clock, values: Values) -> Iterator[Row]:
+    """Rows that every plan without a needless crossing meets. All plans hold those in `always`."""
     built = {e for e in problem.costs if values[e] > 0.5}
+    if not problem.shares:
+        yield from _rows_of_ways_round(problem, built)
+    elif is_plan(problem, built):
+        # A share can spare a crossing that has no way round, so only a whole plan shows it.
+        needed = plans.lean(problem, built, built - always, clock)
+        clock.check()
+        for e in built - needed:
+            yield Row([*sorted(needed), e], upper=len(needed))
+
+
+def _rows_of_ways_round(problem: Problem, built: set[int]) -> Iterator[Row]:
+    """No such plan holds a crossing together with a way round it in each of its habitats."""
     # Where the built crossings are just a tree's worth, none of them has a way round.
     lean = {
         e

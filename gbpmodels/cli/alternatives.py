@@ -17,6 +17,7 @@ def alternatives(
         str, Option(metavar="PERCENT", help="How much dearer than the optimum.")
     ] = "5",
     differ: Annotated[int, Option(metavar="D", help="Crossings in which any two must differ.")] = 1,
+    target: flags.Target = None,
     backend: flags.BackendName = None,
     limits: flags.Limits,
     what_if: flags.WhatIf,
@@ -30,7 +31,7 @@ def alternatives(
 
     percent = flags.exact_amount("--within", within.removesuffix("%"))
     instance, title = reading.load(file)
-    instance, required = what_if.apply(instance)
+    instance, required = what_if.apply(instance.with_target(flags.one_target(target)))
     outputs.check([*reading.files(file), limits.solvers], instance)
     settings = limits.settings(backend=backend, required=required)
     with live_count("plans") as advance:

@@ -25,6 +25,7 @@ def compare(
     ablate: Annotated[
         bool, Option("--ablate", help="Also run cut without presolve, partition rows or start.")
     ] = False,
+    target: flags.Target = None,
     limits: flags.Limits,
     gap: flags.Gap = 0.0,
     presolve: flags.Presolve = True,
@@ -53,13 +54,15 @@ def compare(
         presolve=presolve,
         options=flags.formulation_options(option),
     )
-    field = list(contenders(settings, formulations, backends, ablate))
-    instances = [reading.load(file) for file in files] if files else [reading.load(None)]
+    share = flags.one_target(target)
+    loaded = [reading.load(file) for file in files] if files else [reading.load(None)]
+    instances = [(instance.with_target(share), title) for instance, title in loaded]
     records, conflicts, passed = [], [], True
     with deferred_interrupts():
         clock = Clock()
         for instance, title in instances:
             trials: list[Trial] = []
+            field = list(contenders(settings, formulations, backends, ablate, instance.has_targets))
             with live_count(title) as advance:
                 for contender in field:
                     if not clock.interrupted:

@@ -13,6 +13,7 @@ def export(
     *,
     file: flags.InstanceOrExample = None,
     output: Annotated[list[Path], flags.outputs(".lp or .mps")],
+    target: flags.Target = None,
     formulation: flags.FormulationName = "auto",
     presolve: flags.Presolve = False,
     option: flags.Options = None,
@@ -24,14 +25,14 @@ def export(
 ) -> int:
     """Write a self-contained model for another solver.
 
-    The default is packing where it applies, and otherwise flow.
+    The default is packing where it applies, share-flow for targets below 1, and otherwise flow.
     """
     from gbpmodels.formats.writing import check_outputs
     from gbpmodels.solving.export import export_model
     from gbpmodels.solving.settings import Settings
 
     check_outputs(output, (".lp", ".mps"), [*reading.files(file), solvers])
-    instance, _ = reading.load(file)
+    instance = reading.load(file)[0].with_target(flags.one_target(target))
     options = flags.formulation_options(option)
     settings = Settings(formulation, presolve=presolve, options=options, solvers=solvers)
     tell(f"Wrote {', '.join(map(str, output))}: {export_model(instance, output, settings, scaled)}")

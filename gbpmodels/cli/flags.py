@@ -1,6 +1,7 @@
 """The flags that several commands take, so that one thing has one name everywhere."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from gbpmodels.landscape.instance import Instance
     from gbpmodels.solving.settings import Settings
 
+MOST_STEPS = 1000
 _KINDS = ".json, .csv, .xlsx or .graphml"
 InstanceFile = Annotated[Path, Argument(metavar="INSTANCE", help=f"A {_KINDS} file.")]
 InstanceOrExample = Annotated[
@@ -41,6 +43,12 @@ Options = Annotated[
 ]
 Gap = Annotated[
     float, Option(metavar="FRACTION", help="Stop once this close to the bound: 0.01 is 1%.")
+]
+Target = Annotated[
+    str | None,
+    Option(
+        metavar="SHARE", help="The share of each habitat to connect, as 0.9. Overrides the file."
+    ),
 ]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same result.")]
 Jobs = Annotated[int, Option(metavar="N", min=1, help="Processes to run side by side.")]
@@ -88,6 +96,45 @@ def exact_amount(flag: str, text: str) -> Number:
     if why := amount_fault(value):
         raise InputError(f"{flag} {quote(text)} {why}")
     return to_number(to_fraction(value))
+
+
+def amounts(
+    flag: str, text: str, read: Callable[[str, str], Number] = exact_amount
+) -> list[Number]:
+    """One amount, a list of them, or START:STOP:STEP."""
+    if re.search(r",0[0-9]", text):
+        raise InputError(
+            f"{flag} {quote(text)}: commas part a list, so write no thousands separators"
+        )
+    found = []
+    for item in text.split(","):
+        ends = [to_fraction(read(flag, part)) for part in item.split(":")]
+        start, stop, step = ends if len(ends) == 3 else (ends[0], ends[0], 1)
+        if len(ends) not in (1, 3) or not step or not 0 <= (stop - start) / step <= MOST_STEPS:
+            raise InputError(
+                f"{flag} {quote(item)} should be START:STOP:STEP, in up to {MOST_STEPS} steps"
+            )
+        found += [to_number(start + k * step) for k in range((stop - start) // step + 1)]
+    return found
+
+
+def share(flag: str, text: str) -> Number:
+    """A fraction, or a percentage with its sign."""
+    text = text.strip()
+    value = to_fraction(exact_amount(flag, text.removesuffix("%"))) / (
+        100 if text[-1:] == "%" else 1
+    )
+    if not 0 < value <= 1:
+        raise InputError(f"{flag} {quote(text)} should be above 0 and up to 1: write 0.9 or 90%")
+    return to_number(value)
+
+
+def one_target(text: str | None) -> Number | None:
+    if text is not None and re.search("[,:]", text):
+        raise InputError(
+            f"--target {quote(text)} should be one share, as 0.9; only run takes a list"
+        )
+    return None if text is None else share("--target", text)
 
 
 def formulation_options(items: Iterable[str] | None) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from gbpmodels.cli.outputs import Outputs
 def importance(
     *,
     file: flags.InstanceOrExample = None,
+    target: flags.Target = None,
     backend: flags.BackendName = None,
     jobs: flags.Jobs = 1,
     scheduler: flags.Scheduler = None,
@@ -22,7 +23,7 @@ def importance(
     from gbpmodels.planning.importance import importance_with
 
     instance, title = reading.load(file)
-    instance, required = what_if.apply(instance)
+    instance, required = what_if.apply(instance.with_target(flags.one_target(target)))
     outputs.check([*reading.files(file), limits.solvers], instance)
     settings = limits.settings(backend=backend, required=required, jobs=jobs, scheduler=scheduler)
     with live_count("crossings") as advance:

@@ -7,6 +7,7 @@ from gbpmodels.cli.command import FOUND, print_json
 def inspect(
     *,
     file: flags.InstanceOrExample = None,
+    target: flags.Target = None,
     formulation: flags.FormulationName = "auto",
     backend: flags.BackendName = None,
     solvers: flags.Solvers = None,
@@ -19,6 +20,7 @@ def inspect(
     from gbpmodels.solving.settings import Settings
 
     instance, title = reading.load(file)
+    instance = instance.with_target(flags.one_target(target))
     facts = inspect_instance(instance, Settings(formulation, backend, solvers=solvers))
     if as_json:
         print_json(facts)

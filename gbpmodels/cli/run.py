@@ -1,17 +1,31 @@
 """gbpmodels run"""
 
-from typing import Annotated
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from gbpmodels.cli import flags
 from gbpmodels.cli.command import exit_code
 from gbpmodels.cli.outputs import Outputs
+from gbpmodels.support.exact import Number
+
+if TYPE_CHECKING:
+    from gbpmodels.landscape.instance import Instance
+    from gbpmodels.solving.settings import Settings
 
 
 def run(
     *,
     file: flags.InstanceOrExample = None,
+    target: Annotated[
+        list[str] | None,
+        Option(
+            metavar="SHARE",
+            help="The share of each habitat to connect, as 0.9; overrides the file. "
+            "A list like 0.8,0.9 or START:STOP:STEP gives a curve.",
+        ),
+    ] = None,
     formulation: flags.FormulationName = "auto",
     backend: flags.BackendName = None,
     limits: flags.Limits,
@@ -31,23 +45,53 @@ def run(
     from gbpmodels.report.plan_view import result_view
     from gbpmodels.solving.pipeline import solve_with
 
+    targets = {
+        each for text in target or () for each in flags.amounts("--target", text, flags.share)
+    }
     instance, title = reading.load(file)
-    instance, required = what_if.apply(instance)
+    instance, required = what_if.apply(instance.with_target(min(targets, default=None)))
     outputs.check([*reading.files(file), limits.solvers], instance)
+    settings = limits.settings(
+        formulation=formulation,
+        backend=backend,
+        gap=gap,
+        required=required,
+        presolve=presolve,
+        options=flags.formulation_options(option),
+        max_cost=None if max_cost is None else flags.exact_amount("--max-cost", max_cost),
+    )
+    if len(targets) > 1:
+        return _curve(instance, title, settings, targets, outputs)
     with live_bounds() as progress:
-        settings = limits.settings(
-            formulation=formulation,
-            backend=backend,
-            gap=gap,
-            required=required,
-            presolve=presolve,
-            options=flags.formulation_options(option),
-            max_cost=None if max_cost is None else flags.exact_amount("--max-cost", max_cost),
-            progress=progress,
-        )
-        result = solve_with(instance, settings)
+        result = solve_with(instance, replace(settings, progress=progress))
     found = result.cost is not None
     outputs.deliver_plan(
         result_view(instance, title, result), lambda: print_result(instance, title, result), found
     )
     return exit_code(found, result.stop_reason)
+
+
+def _curve(
+    instance: "Instance", title: str, settings: "Settings", targets: set[Number], outputs: Outputs
+) -> int:
+    from gbpmodels.cli.views.live import live_count
+    from gbpmodels.cli.views.run import print_target_curve
+    from gbpmodels.formats.writing import check_outputs
+    from gbpmodels.planning.targets import results_for
+    from gbpmodels.report.curves import CURVE_SUFFIXES, write_curve
+    from gbpmodels.report.target_curve import target_curve_view
+
+    check_outputs(outputs.output or (), CURVE_SUFFIXES)
+    with live_count("targets") as advance:
+        results = results_for(instance, settings, targets, advance)
+    view, found = (
+        target_curve_view(title, results),
+        any(r.cost is not None for r in results.values()),
+    )
+    outputs.deliver(
+        view.document,
+        lambda: print_target_curve(view, results),
+        lambda path: write_curve(view, path),
+        found,
+    )
+    return exit_code(found, *(result.stop_reason for result in results.values()))

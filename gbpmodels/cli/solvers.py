@@ -27,7 +27,7 @@ def solvers(*, solvers: flags.Solvers = None, as_json: flags.Json = False) -> in
             for name, entry in registry.backends.items()
         ],
         "formulations": [_formulation(entry) for entry in registry.formulations.values()],
-        "routes": [_route(*variant, route) for variant, route in registry.routes.items()],
+        "routes": [_route(*key, registry.route(*key)) for key in registry.routes],
     }
     if as_json:
         print_json(listing)
@@ -41,10 +41,10 @@ def _formulation(entry: "FormulationEntry") -> dict[str, Any]:
 
     record = {"name": entry.name, "options": entry.options, "source": entry.source}
     if entry.refusal:
-        return record | {"applies_to": [], "kind": f"not loaded: {entry.refusal}"}
+        return record | {"applies_to": [], "targets": False, "kind": f"not loaded: {entry.refusal}"}
     method = entry.method
     kind = "ILP" if not isinstance(method, Algorithm) else "exact" if method.exact else "heuristic"
-    return record | {"applies_to": list(method.applies_to), "kind": kind}
+    return record | {"applies_to": list(method.applies_to), "targets": method.targets, "kind": kind}
 
 
 def _route(costs: str, habitats: str, route: "Route") -> dict[str, Any]:

@@ -13,10 +13,12 @@ def verify(
     *,
     file: flags.InstanceFile,
     plan: Annotated[Path, Argument(metavar="PLAN", help="A .json, .csv or .xlsx file.")],
+    target: flags.Target = None,
     as_json: flags.Json = False,
     reading: flags.Reading,
 ) -> int:
-    """Check that a plan connects every habitat, at its cost."""
+    """Check that a plan brings every habitat to its target, at its cost."""
+    from gbpmodels.cli.views.shares import print_shares
     from gbpmodels.cli.views.terminal import say
     from gbpmodels.formats.plans import read_plan
     from gbpmodels.formats.table import TableOptions
@@ -24,7 +26,7 @@ def verify(
     from gbpmodels.report.words import amount
     from gbpmodels.support.errors import counted
 
-    instance, _ = reading.load(file)
+    instance = reading.load(file)[0].with_target(flags.one_target(target))
     stored = read_plan(plan, instance, TableOptions({}, reading.decimal, reading.encoding))
     verdict = verification.verify(instance, stored.crossings)
     faults = [*stored.faults, *verdict.faults]
@@ -32,17 +34,24 @@ def verify(
         faults.append(f"the plan states a cost of {stored.stated_cost}, but costs {verdict.cost}")
     if as_json:
         connected = list(verdict.connected)
-        print_json(
-            {"valid": not faults, "cost": verdict.cost, "connected": connected, "faults": faults}
-        )
-    elif faults:
+        found = {
+            "valid": not faults,
+            "cost": verdict.cost,
+            "connected": connected,
+            "faults": faults,
+        }
+        print_json(found | verdict.share_records())
+        return exit_code(not faults)
+    print_shares(verdict.species)
+    if faults:
         say("The plan is not valid:", "bold red")
         for fault in faults:
             say(f"  {fault}")
     else:
+        state = "is at its target" if instance.has_targets else "is connected"
         size = counted(len(stored.crossings), "crossing")
         say(
-            f"The plan is valid: every habitat is connected, by {size} for {amount(verdict.cost)}.",
+            f"The plan is valid: every habitat {state}, by {size} for {amount(verdict.cost)}.",
             "green",
         )
     return exit_code(not faults)

@@ -75,6 +75,8 @@ def tighten(relaxation: Relaxation, search: Search) -> Program:
             halvings += 1
             rows = zero_half_cuts(program, pool.tight(vertex), point)
         search.count_round(rows)
+        if rows and search.task.repair_every and not len(values) % search.task.repair_every:
+            search.repair(point)
         found += rows
         if not rows or _gained_less(values, unit, *STALLED):
             break

@@ -29,6 +29,9 @@ SUM_FACTOR = 1000
 # Among tied solutions, excluding one after another would never end.
 MOST_EXCLUSION_ROUNDS = 10
 
+# Each level moves three or four digits into a row, so this covers any float.
+MOST_LEVELS = 12
+
 Stage = tuple[Program, Scale]
 
 
@@ -59,7 +62,7 @@ def run_in_stages(search: Search, solve: Callable[[Search], None]) -> None:
 def _whole_stages(search: Search, costs: Terms) -> Iterator[Stage]:
     """The objective is `constant + unit * (shift + costs @ x)` throughout."""
     program, objective, shift = search.scaled.program, search.objective, 0
-    while True:
+    for _ in range(MOST_LEVELS):
         step = _step(costs, search.task.largest)
         for _ in range(2):
             anchor = search.best

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
 
-from gbpmodels.formulations.base import Algorithm
+from gbpmodels.formulations.base import Algorithm, only_for_targets
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Crossing, Habitat
 from gbpmodels.problem.result import Result
@@ -22,11 +22,14 @@ from gbpmodels.support.errors import (
 )
 from gbpmodels.support.exact import to_fraction
 
-ABLATIONS: Mapping[str, Mapping[str, Any]] = {
-    "no presolve": {"presolve": False},
-    "no partition rows": {"options": {"partition_rows": False}},
-    "no start": {"options": {"start": False}},
-    "textbook": {"presolve": False, "options": {"textbook": True}},
+ABLATIONS: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
+    "cut": {
+        "no presolve": {"presolve": False},
+        "no partition rows": {"options": {"partition_rows": False}},
+        "no start": {"options": {"start": False}},
+        "textbook": {"presolve": False, "options": {"textbook": True}},
+    },
+    "share-cut": {"no presolve": {"presolve": False}, "not lazy": {"options": {"lazy": False}}},
 }
 
 
@@ -47,13 +50,23 @@ class Trial:
 
 
 def contenders(
-    settings: Settings, formulations: Sequence[str], backends: Sequence[str], ablate: bool = False
+    settings: Settings,
+    formulations: Sequence[str],
+    backends: Sequence[str],
+    ablate: bool = False,
+    targets: bool = False,
 ) -> Iterator[Contender]:
     """Each formulation on each backend; all that are registered, where none is named."""
     registry = load_registry(settings.solvers)
     for backend in backends:
         registry.backend(backend)
-    for name in formulations or (["cut"] if ablate else registry.formulations):
+    cut = "share-cut" if targets else "cut"
+    every = [
+        n
+        for n in registry.formulations
+        if targets or not only_for_targets(method_named(registry, n))
+    ]
+    for name in formulations or ([cut] if ablate else every):
         if name != "auto":
             registry.formulation(name)
         solver_free = isinstance(method_named(registry, name), Algorithm)
@@ -61,9 +74,8 @@ def contenders(
         for chosen in [None] if unnamed else backends or list(registry.backends):
             base = replace(settings, formulation=name, backend=chosen)
             yield Contender(name, base)
-            if ablate and name == "cut":
-                for label, change in ABLATIONS.items():
-                    yield Contender(f"cut, {label}", replace(base, **change))
+            for label, change in ABLATIONS.get(name, {}).items() if ablate else ():
+                yield Contender(f"{name}, {label}", replace(base, **change))
 
 
 def attempt(instance: Instance, contender: Contender) -> Trial:

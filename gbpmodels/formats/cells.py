@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 from gbpmodels.formats.table import Cell, Table
 from gbpmodels.landscape.parts import Id
 from gbpmodels.support.errors import listing, quote
-from gbpmodels.support.exact import LARGEST, Number, to_number
+from gbpmodels.support.exact import LARGEST, Number, to_fraction, to_number
 
 _CODES = r"EUR|USD|GBP|CHF|CAD|AUD|SEK|NOK|DKK|PLN|CZK|INR|JPY|CNY|BRL|[Ee]uros?|kr\.?|zł|Kč|Fr\."
 _SIGNS = re.escape("".join(c for c in map(chr, range(0x2100)) if unicodedata.category(c) == "Sc"))
@@ -91,6 +92,21 @@ def number_column(
         mixed = listing(sorted(map(str, currencies)))
         faults.append(f"{table.place}: {name} mixes {mixed}; convert to one currency")
     return [values.get(cell) if isinstance(cell, str) else _whole(cell) for cell in cells]
+
+
+def share_column(
+    table: Table, column: int, decimal: str | None, faults: list[str]
+) -> list[Number | None]:
+    """Numbers from 0 to 1, which may be written as percentages."""
+    cells = table.cells(column)
+    percent = [isinstance(cell, str) and len(cell) > 1 and cell.endswith("%") for cell in cells]
+    rows = [[str(cell)[:-1].strip() if p else cell] for cell, p in zip(cells, percent, strict=True)]
+    bare = replace(table, header=[table.header[column]], rows=rows)
+    numbers = number_column(bare, 0, decimal, faults, grouped=False)
+    return [
+        to_number(to_fraction(number) / 100) if p and number is not None else number
+        for number, p in zip(numbers, percent, strict=True)
+    ]
 
 
 def _evident_mark(

@@ -9,15 +9,24 @@ import networkx as nx
 from defusedxml import ElementTree
 
 from gbpmodels.formats.delimited import cell_text
-from gbpmodels.formats.json_text import parse_json
+from gbpmodels.formats.instance_json import INSTANCE_VERSION
+from gbpmodels.formats.json_text import check_version, parse_json
 from gbpmodels.formats.reading import StrPath, read_bytes
 from gbpmodels.formats.writing import replacing
 from gbpmodels.landscape.instance import Instance
-from gbpmodels.landscape.records import Record, crossing_record, habitat_record, patch_record
+from gbpmodels.landscape.records import (
+    Record,
+    crossing_record,
+    habitat_record,
+    needs_version_2,
+    patch_record,
+)
 from gbpmodels.support.errors import InputError, quote
 
 # GraphML has an id of its own on every edge, which networkx fills with numbers that repeat.
 _CROSSING_ID = "crossing_id"
+# A graph's plain `version` is its author's.
+_VERSION = "gbpmodels_version"
 
 
 def read_graphml(path: StrPath) -> dict[str, Any]:
@@ -55,17 +64,20 @@ def read_graphml(path: StrPath) -> dict[str, Any]:
                 record[key] = parse_json(text, f"{path}, {key}")
             else:
                 record[f"{key} (own)"] = record.pop(key)
+    document["version"] = document.pop(_VERSION, 1)
+    check_version(document, INSTANCE_VERSION, str(path))
     return document | {"nodes": nodes, "edges": edges}
 
 
 def write_graphml(instance: Instance, path: StrPath) -> None:
     graph: nx.MultiGraph[Any] = nx.MultiGraph()
-    habitats = list(map(habitat_record, instance.habitats))
+    later = needs_version_2(instance.crossings, instance.habitats)
+    habitats = [habitat_record(habitat, later) for habitat in instance.habitats]
     head = {**instance.attributes, "name": instance.name, "crs": instance.crs, "habitats": habitats}
-    graph.graph.update(_scalars(head))
+    graph.graph.update(_scalars(head | {_VERSION: 2 if later else None}))
     for record in map(patch_record, instance.patches):
         graph.add_nodes_from([(record.pop("id"), _scalars(record))])
-    for key, record in enumerate(map(crossing_record, instance.crossings)):
+    for key, record in enumerate(crossing_record(c, later) for c in instance.crossings):
         ends = record.pop("source"), record.pop("target")
         record[_CROSSING_ID] = record.pop("id", None)
         graph.add_edges_from([(*ends, key, _scalars(record))])

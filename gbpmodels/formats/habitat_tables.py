@@ -2,15 +2,31 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from gbpmodels.formats.cells import id_mapping, name_faults, number_column, own_values, text_of
+from gbpmodels.formats.cells import (
+    id_mapping,
+    name_faults,
+    number_column,
+    own_values,
+    share_column,
+    text_of,
+)
 from gbpmodels.formats.headers import HABITAT_HEADERS
-from gbpmodels.formats.table import Cell, Columns, HeaderTest, Table, TableOptions, header_key
-from gbpmodels.landscape.records import Record
+from gbpmodels.formats.table import (
+    Cell,
+    Columns,
+    HeaderTest,
+    Table,
+    TableOptions,
+    header_key,
+    notice_later_columns,
+)
+from gbpmodels.landscape.records import LATER_KEYS, OWN, Record
 from gbpmodels.support.errors import listing, notices, quote
+from gbpmodels.support.exact import Number
 
 WANTED = "species and patch, or a presence matrix"
 
@@ -77,18 +93,27 @@ def _from_rows(
             )
             rows_of[name].append(k)
     columns: dict[str, Sequence[Any]] = {
-        name: own_values(table.cells(k))
+        name + OWN * (name in LATER_KEYS["habitats"]): own_values(table.cells(k))
         for k, name in enumerate(table.header)
         if name and k not in (*found.values(), *presence)
     }
     if "weight" in found:
         columns["weight"] = number_column(table, found["weight"], options.decimal, faults)
+    if "target_share" in found:
+        columns["target_share"] = share_column(
+            table, found["target_share"], options.decimal, faults
+        )
+    if "amount" in found:
+        amounts = number_column(table, found["amount"], options.decimal, faults)
+        for name, rows in rows_of.items():
+            _add_amounts(habitats[name], table, found, {k: amounts[k] for k in rows}, faults)
+    notice_later_columns(table, found)
     for key, column in columns.items():
         stated = {name: {column[k] for k in rows} - {"", None} for name, rows in rows_of.items()}
         varying = [name for name, values in stated.items() if len(values) > 1]
-        if key == "weight":
+        if key in ("weight", "target_share"):
             faults += [
-                f"{habitats[name].place}: {name} has several weights; keep one" for name in varying
+                f"{habitats[name].place}: {name} has several {key}s; keep one" for name in varying
             ]
         elif varying:
             notices.warning(
@@ -100,6 +125,26 @@ def _from_rows(
     return habitats
 
 
+def _add_amounts(
+    habitat: Listed,
+    table: Table,
+    found: Mapping[str, int],
+    by_row: Mapping[int, Number | None],
+    faults: list[str],
+) -> None:
+    """A species has an amount on every one of its rows, or on none."""
+    blank = [k for k in by_row if table.rows[k][found["amount"]] == ""]
+    if len(blank) == len(by_row):
+        return
+    faults += [f"{table.at(k)}: the amount is blank; give one, or 0" for k in blank]
+    amounts: dict[Cell, Number | None] = {}
+    for k, amount in by_row.items():
+        if (patch := table.rows[k][found["patch"]]) in amounts:
+            faults.append(f"{table.at(k)}: patch {quote(patch)} has a second amount; add them up")
+        amounts[patch] = amount
+    habitat.record["amounts"] = list(amounts.values())
+
+
 def _from_matrix(
     table: Table, columns: Columns, patches: Collection[str], faults: list[str]
 ) -> dict[str, Listed]:
@@ -108,9 +153,13 @@ def _from_matrix(
     by_patch, by_species = columns.matches("patch", header), columns.matches("species", header)
     label = (by_patch or by_species or used)[0]
     species_in_rows = not by_patch and bool(by_species or _lists_patches(header[label:], patches))
-    weights = columns.matches("weight", header) if species_in_rows else []
+    per_species = ("weight", "target_share") if species_in_rows else ()
+    figures = {name: k for name in per_species for k in columns.matches(name, header)}
+    notice_later_columns(table, figures)
     marked = [
-        k for k in used if k not in (label, *weights) and header_key(header[k]) not in _REMARKS
+        k
+        for k in used
+        if k not in (label, *figures.values()) and header_key(header[k]) not in _REMARKS
     ]
     faults += name_faults(table, label)
     for name, count in Counter(header[k] for k in marked).items():
@@ -128,11 +177,12 @@ def _from_matrix(
                     (row[label], header[k]) if species_in_rows else (header[k], row[label])
                 )
                 habitats[text_of(species)].patches.setdefault(patch, table.at(r))
-    for k in weights:
-        for species, weight in zip(
-            names, number_column(table, k, columns.options.decimal, faults), strict=True
+    for key, k in figures.items():
+        read = number_column if key == "weight" else share_column
+        for species, value in zip(
+            names, read(table, k, columns.options.decimal, faults), strict=True
         ):
-            habitats[text_of(species)].record.update({} if weight is None else {"weight": weight})
+            habitats[text_of(species)].record.update({} if value is None else {key: value})
     if absent := [name for name, habitat in habitats.items() if not habitat.patches]:
         notices.warning(f"{table.place}: skipped, as on no patch: {listing(absent)}")
     return {name: habitat for name, habitat in habitats.items() if habitat.patches}

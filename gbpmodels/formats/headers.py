@@ -28,11 +28,15 @@ CROSSING_HEADERS = {
     "cost": ("cost", "costs", "price"),
     "status": ("status",),
     "id": ("id", "crossing_id", "crossing"),
+    "serves": ("serves",),
+    "site_score": ("site_score",),
 }
 HABITAT_HEADERS = {
     "species": ("species", "habitat", "species_name", "scientific_name", "taxon", "name"),
     "patch": ("patch", "patch_id", "node", "node_id", "vertex", "patches", "nodes"),
     "weight": ("weight",),
+    "amount": ("amount",),
+    "target_share": ("target_share",),
 }
 PATCH_HEADERS = {
     "patch_id": ("id", "patch", "patch_id", "node"),

@@ -5,33 +5,39 @@ from typing import Any
 
 from gbpmodels.formats.json_text import check_version, read_json, to_json
 from gbpmodels.formats.reading import StrPath
+from gbpmodels.formats.table import header_key
 from gbpmodels.formats.writing import write_text
 from gbpmodels.landscape.checks import RESERVED
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.records import (
+    LATER_KEYS,
     crossing_record,
     habitat_record,
+    marked_as_own,
+    needs_version_2,
     patch_record,
     take_crossing,
     take_habitat,
     take_patch,
 )
-from gbpmodels.support.errors import InputError, nearest, quote, raise_faults
+from gbpmodels.support.errors import InputError, listing, nearest, notices, quote, raise_faults
 
-INSTANCE_VERSION = 1
+INSTANCE_VERSION = 2
 
 _TOP_KEYS = ("version", "name", "crs", "nodes", "edges", "habitats")
 _REQUIRED = {"nodes": ("id",), "edges": ("source", "target"), "habitats": ("nodes",)}
 
 
 def write_instance_json(instance: Instance, path: StrPath) -> None:
-    head = {"version": INSTANCE_VERSION, "name": instance.name, "crs": instance.crs}
+    # The oldest version that holds it, so that older releases can still open the file.
+    later = needs_version_2(instance.crossings, instance.habitats)
+    head = {"version": 2 if later else 1, "name": instance.name, "crs": instance.crs}
     document = {
         **{key: value for key, value in head.items() if value is not None},
         **{key: value for key, value in instance.attributes.items() if key not in _TOP_KEYS},
         "nodes": list(map(patch_record, instance.patches)),
-        "edges": list(map(crossing_record, instance.crossings)),
-        "habitats": list(map(habitat_record, instance.habitats)),
+        "edges": [crossing_record(crossing, later) for crossing in instance.crossings],
+        "habitats": [habitat_record(habitat, later) for habitat in instance.habitats],
     }
     write_text(path, to_json(document))
 
@@ -45,6 +51,7 @@ def read_document(path: StrPath) -> dict[str, Any]:
     if document.pop("directed", False):
         raise InputError(f"{path}: the graph is directed, but crossings work both ways")
     document.pop("multigraph", None)
+    document.setdefault("version", 1)
     if isinstance(document.get("graph"), dict):
         document = document.pop("graph") | document
     if "edges" not in document and "links" in document:
@@ -52,10 +59,40 @@ def read_document(path: StrPath) -> dict[str, Any]:
     return dict(document)
 
 
+def upgrade(document: dict[str, Any], path: StrPath, remedy: str) -> None:
+    """In a file of version 1, the keys that version 2 added are the user's own. Mark them so."""
+    found: dict[str, None] = {}
+    for part, keys in LATER_KEYS.items():
+        records = document.get(part)
+        for k, record in enumerate(records if isinstance(records, list) else ()):
+            if isinstance(record, dict) and any(key.startswith(keys) for key in record):
+                found |= {key: None for key in keys if key in record and key != "amount"}
+                document[part][k] = marked_as_own(record, part)
+    if found:
+        notices.warning(
+            f"{path}: {listing(map(quote, found))} taken as your own data, and not used for the "
+            f"plan; to use {'it' if len(found) == 1 else 'them'}, {remedy}"
+        )
+
+
 def check_structure(document: dict[str, Any], path: StrPath) -> None:
     if isinstance(habitats := document.get("habitats"), dict):
         document["habitats"] = [{"name": name, "nodes": nodes} for name, nodes in habitats.items()]
     raise_faults([f"{path}{fault}" for fault in _structure_faults(document)])
+
+
+def notice_misspelt_keys(document: Mapping[str, Any], path: StrPath) -> None:
+    """For version 2, where "amount" or "Serves" was most likely meant as ours."""
+    for part, keys in LATER_KEYS.items():
+        ours = {header_key(key).rstrip("s"): key for key in keys if key != "amount"}
+        ours |= {"target": "target_share"} if part == "habitats" else {}
+        records = document.get(part)
+        used = (
+            {k for r in records if isinstance(r, dict) for k in r} if type(records) is list else ()
+        )
+        for key in sorted(used):
+            if (meant := ours.get(header_key(key).rstrip("s"), key)) != key:
+                notices.warning(f"{path}: {quote(key)} is your own key; ours is {quote(meant)}")
 
 
 def instance_from_document(document: Mapping[str, Any]) -> Instance:

@@ -1,15 +1,22 @@
 """An instance from tables of crossings, habitats and patches, and back."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from gbpmodels.formats.cells import name_faults, number_column, own_values
+from gbpmodels.formats.cells import name_faults, number_column, own_values, share_column, text_of
 from gbpmodels.formats.headers import CROSSING_HEADERS, PATCH_HEADERS
 from gbpmodels.formats.json_text import parse_json
-from gbpmodels.formats.table import Columns, Table, TableOptions
+from gbpmodels.formats.table import Cell, Columns, Table, TableOptions, notice_later_columns
 from gbpmodels.landscape.checks import RESERVED
 from gbpmodels.landscape.instance import Instance
-from gbpmodels.landscape.records import Record, crossing_record, habitat_record, patch_record
+from gbpmodels.landscape.records import (
+    LATER_KEYS,
+    Record,
+    crossing_record,
+    habitat_record,
+    patch_record,
+)
 from gbpmodels.support.errors import notices, quote
 
 Sheet = tuple[Sequence[Record], Sequence[str]]
@@ -31,6 +38,9 @@ def crossing_records(table: Table, options: TableOptions, faults: list[str]) -> 
             if cell == "" and status not in ("existing", "forbidden")
         ]
         values["cost"] = number_column(table, found["cost"], options.decimal, faults)
+    if "site_score" in values:
+        values["site_score"] = share_column(table, found["site_score"], options.decimal, faults)
+    notice_later_columns(table, found)
     own = _own_columns(table, found, "edges", faults)
     for name, cells in own.items() if "status" not in found else ():
         if any(str(cell).casefold() in ("existing", "forbidden") for cell in cells):
@@ -66,7 +76,7 @@ def _own_columns(
             ]
             continue
         # A column that has our name but not our meaning, such as a geometry in WKT.
-        name = f"{name} (own)" if name in RESERVED[part] else name
+        name = f"{name} (own)" if name in (*RESERVED[part], *LATER_KEYS.get(part, ())) else name
         if name in own:
             faults.append(f"{table.place}: column {quote(name)} is repeated; rename one")
         own[name] = own_values(cells)
@@ -84,16 +94,37 @@ def _records(values: Mapping[str, Sequence[Any]]) -> list[Record]:
     ]
 
 
+def flat(record: Record) -> Record:
+    """With `serves` as one cell: names between semicolons, or JSON where that would be unclear."""
+    names = record.get("serves")
+    if isinstance(names, list) and names and not re.search(r"[;|,\[]", "".join(map(str, names))):
+        return record | {"serves": "; ".join(map(str, names))}
+    return record
+
+
+def served_names(cell: Cell, known: Collection[str], place: str) -> Any:
+    text = text_of(cell)
+    if text in known:
+        return [text]
+    if text.startswith("["):
+        return parse_json(text, place)
+    parts = [part.strip() for part in re.split("[;|]", text)]
+    return [
+        n.strip() for p in parts for n in ([p] if p in known else p.split(",")) if n.strip()
+    ] or [text]
+
+
 def instance_sheets(instance: Instance) -> dict[str, Sheet]:
     """The patches get a table only if the crossings do not say all there is to say of them."""
-    crossings = [crossing_record(c) | {"status": c.status} for c in instance.crossings]
+    crossings = [flat(crossing_record(c, True)) | {"status": c.status} for c in instance.crossings]
     habitats = []
     for habitat in instance.habitats:
-        record = habitat_record(habitat)
+        record = habitat_record(habitat, True)
         del record["name"], record["nodes"]
-        habitats += [
-            {"species": habitat.name, "patch": patch} | record for patch in habitat.patches
-        ]
+        rows = [{"species": habitat.name, "patch": patch} for patch in habitat.patches]
+        for row, amount in zip(rows, record.pop("amounts", ()), strict=False):
+            row["amount"] = amount
+        habitats += [row | record for row in rows]
     sheets: dict[str, Sheet] = {
         "crossings": (crossings, ("source", "target", "cost")),
         "habitats": (habitats, ("species", "patch")),

@@ -9,8 +9,14 @@ from gbpmodels.formats import habitat_tables
 from gbpmodels.formats.cells import text_of
 from gbpmodels.formats.headers import CROSSING_HEADERS, HABITAT_HEADERS, PATCH_HEADERS
 from gbpmodels.formats.ids import match_ids, patch_cells, patch_texts, settle_ids
-from gbpmodels.formats.instance_json import check_structure, instance_from_document, read_document
-from gbpmodels.formats.instance_tables import crossing_records, patch_records
+from gbpmodels.formats.instance_json import (
+    check_structure,
+    instance_from_document,
+    notice_misspelt_keys,
+    read_document,
+    upgrade,
+)
+from gbpmodels.formats.instance_tables import crossing_records, patch_records, served_names
 from gbpmodels.formats.reading import StrPath, suffix_of
 from gbpmodels.formats.table import Columns, HeaderTest, Table, TableOptions, header_key
 from gbpmodels.formats.tables import (
@@ -22,7 +28,7 @@ from gbpmodels.formats.tables import (
 )
 from gbpmodels.landscape.checks import Fault, InstanceError
 from gbpmodels.landscape.instance import Instance
-from gbpmodels.landscape.records import notice_default_costs
+from gbpmodels.landscape.records import LATER_KEYS, notice_default_costs
 from gbpmodels.support.clock import collector_paused
 from gbpmodels.support.errors import InputError, notices, raise_faults, unknown
 
@@ -79,6 +85,7 @@ class _Loader:
         check_structure(document, self.path)
         if untyped:
             settle_ids(document)
+            self._split_serves(document)
         elif self.tables:
             match_ids(document, self.tables, list(patch_cells(document))[::-1])
         notice_default_costs(document["edges"], str(self.path), 'pass --column "cost={}"')
@@ -91,21 +98,43 @@ class _Loader:
         if suffix_of(self.path) == ".graphml":
             from gbpmodels.formats.graphml import read_graphml
 
-            document = read_graphml(self.path)
+            document, remedy = read_graphml(self.path), "give the graph gbpmodels_version = 2"
         else:
-            document = read_document(self.path)
-        for ours, theirs in self.options.columns.items():
-            if ours in CROSSING_HEADERS and isinstance(document.get("edges"), list):
-                for k, edge in enumerate(document["edges"]):
-                    if isinstance(edge, dict) and theirs in edge:
-                        edge[ours] = edge.pop(theirs)
-                    elif isinstance(edge, dict) and ours != "status" and len(self.faults) < 5:
-                        self.faults.append(
-                            f"{self.path}, edges[{k}]: {unknown('key', theirs, edge)}"
-                        )
+            document, remedy = read_document(self.path), 'write "version": 2 at the top'
+        edges = document["edges"] if isinstance(document.get("edges"), list) else []
+        # What --column names is ours in any version, so it is taken out before the upgrade.
+        chosen = [self._take_mapped(edge, k) for k, edge in enumerate(edges)]
         raise_faults(self.faults)
+        if document["version"] == 1:
+            upgrade(document, self.path, remedy)
+        else:
+            notice_misspelt_keys(document, self.path)
+        for edge, values in zip(edges, chosen, strict=True):
+            if values:
+                edge.update(values)
         check_structure({**document, "habitats": []}, self.path)
         return document
+
+    def _take_mapped(self, edge: object, position: int) -> dict[str, Any]:
+        taken = {}
+        for ours, theirs in self.options.columns.items():
+            if theirs and ours in CROSSING_HEADERS and isinstance(edge, dict):
+                if theirs in edge:
+                    taken[ours] = edge.pop(theirs)
+                elif ours not in ("status", *LATER_KEYS["edges"]) and len(self.faults) < 5:
+                    self.faults.append(
+                        f"{self.path}, edges[{position}]: {unknown('key', theirs, edge)}"
+                    )
+        return taken
+
+    def _split_serves(self, document: dict[str, Any]) -> None:
+        """Only the habitats' names tell where one name in a cell ends."""
+        edges = [(k, edge) for k, edge in enumerate(document["edges"]) if "serves" in edge]
+        habitats = document["habitats"] if edges else ()
+        known = {str(h.get(key)) for h in habitats for key in ("name", "part_of")}
+        for k, edge in edges:
+            place = self._place(Fault("edges", k, ""))
+            edge["serves"] = served_names(edge["serves"], known, place)
 
     def _from_table(self) -> dict[str, Any]:
         is_header = Columns(CROSSING_HEADERS, self.options).present("source", "target")

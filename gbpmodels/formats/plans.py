@@ -2,17 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from gbpmodels.formats.cells import number_column, text_of
+from gbpmodels.formats.delimited import cell_text
 from gbpmodels.formats.headers import CROSSING_HEADERS
+from gbpmodels.formats.instance_tables import flat
 from gbpmodels.formats.json_text import check_version, read_json
 from gbpmodels.formats.reading import StrPath, suffix_of
 from gbpmodels.formats.table import Columns, TableOptions
 from gbpmodels.formats.tables import TABLE_SUFFIXES, read_table
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Crossing
-from gbpmodels.landscape.records import Record
+from gbpmodels.landscape.records import Record, crossing_record
 from gbpmodels.problem.result import PLAN_VERSION
 from gbpmodels.support.errors import InputError, quote, raise_faults
 from gbpmodels.support.exact import Number, amount_fault
@@ -46,8 +49,7 @@ def read_plan(path: StrPath, instance: Instance, options: TableOptions) -> Store
             )
         ]
         if fitting:
-            status = record.get("status", "candidate")
-            best = min(fitting, key=lambda crossing: (crossing.status != status, crossing.cost))
+            best = min(fitting, key=partial(_unlikeness, record))
             unused.remove(best)
             crossings.append(best)
         else:
@@ -57,6 +59,18 @@ def read_plan(path: StrPath, instance: Instance, options: TableOptions) -> Store
                 "or is listed too often"
             )
     return StoredPlan(crossings, cost, faults)
+
+
+def _unlikeness(record: Record, crossing: Crossing) -> tuple[bool, bool, Number, bool]:
+    """Sites between the same patches are told apart by status, whom they serve, cost and score."""
+    ours = crossing_record(crossing, True)
+
+    def differs(key: str) -> bool:
+        stated, own = (cell_text(flat(dict(r)).get(key)) for r in (record, ours))
+        return stated != own
+
+    other_status = crossing.status != record.get("status", "candidate")
+    return other_status, differs("serves"), crossing.cost, differs("site_score")
 
 
 def _json_records(path: StrPath) -> tuple[list[Record], Number | None]:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack
+from functools import partial
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +14,10 @@ from gbpmodels.formats.loading import load
 from gbpmodels.formats.reading import StrPath, suffix_of
 from gbpmodels.formats.writing import check_outputs, replacing
 from gbpmodels.landscape.instance import Instance
-from gbpmodels.landscape.records import Record, crossing_record, habitat_record, patch_record
+from gbpmodels.landscape.parts import Habitat
+from gbpmodels.landscape.records import OWN, Record, crossing_record, habitat_record, patch_record
 from gbpmodels.support.errors import InputError, listing, muted, notices, quote
-from gbpmodels.support.exact import to_fraction
+from gbpmodels.support.exact import Number, to_fraction
 
 INSTANCE_SUFFIXES = (".json", ".json.gz", ".csv", ".tsv", ".xlsx", ".graphml")
 
@@ -81,14 +84,19 @@ def _write(instance: Instance, drafts: dict[str, Path]) -> None:
 def _essence(instance: Instance) -> tuple[Any, ...]:
     return (
         sorted(str(patch.id) for patch in instance.patches),
-        sorted(map(_site, map(crossing_record, instance.crossings))),
-        {h.name: (sorted(map(str, h.patches)), h.weight) for h in instance.habitats},
+        sorted(_site(crossing_record(crossing, True)) for crossing in instance.crossings),
+        {h.name: (_amounts(h), h.weight, h.target_share) for h in instance.habitats},
     )
+
+
+def _amounts(habitat: Habitat) -> list[tuple[str, Number]]:
+    return sorted(zip(map(str, habitat.patches), habitat.amounts or repeat(1), strict=False))
 
 
 def _site(record: Record) -> tuple[Any, ...]:
     ends = sorted([str(record["source"]), str(record["target"])])
-    return *ends, str(record.get("id", "")), record.get("status", ""), to_fraction(record["cost"])
+    words = [str(record.get(key, "")) for key in ("id", "status", "serves")]
+    return *ends, *words, to_fraction(record["cost"]), to_fraction(record.get("site_score", 1))
 
 
 def _losses(original: Instance, copy: Instance) -> Iterator[str]:
@@ -100,7 +108,7 @@ def _losses(original: Instance, copy: Instance) -> Iterator[str]:
             yield f"the key {quote(key)}"
     for part, to_record, identity in (
         ("patches", patch_record, lambda record: str(record["id"])),
-        ("crossings", crossing_record, _site),
+        ("crossings", partial(crossing_record, marked=True), _site),
         ("habitats", habitat_record, lambda record: record["name"]),
     ):
         both = [sorted(map(to_record, getattr(i, part)), key=identity) for i in (original, copy)]
@@ -111,4 +119,4 @@ def _losses(original: Instance, copy: Instance) -> Iterator[str]:
             if key not in ("source", "target", "nodes") and before[key] != after.get(key)
         }
         for key in changed:
-            yield f"the {part}' {quote(key)} as it is"
+            yield f"the {part}' {quote(key.removesuffix(OWN))} as it is"

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
-from gbpmodels.support.errors import InputError, listing, quote, raise_faults, unknown
+from gbpmodels.landscape.records import OWN
+from gbpmodels.support.errors import InputError, listing, notices, quote, raise_faults, unknown
 
 Cell = str | int | float
 Line = tuple[int, Sequence[Cell]]
@@ -16,7 +17,10 @@ LINES_ABOVE_HEADER = 50
 
 @dataclass(frozen=True)
 class TableOptions:
-    """What a table does not say of itself. `columns` maps our names to the user's headers."""
+    """What a table does not say of itself. `columns` maps our names to the user's headers.
+
+    An empty header says that the table has no such column, whatever its headers suggest.
+    """
 
     columns: Mapping[str, str] = field(default_factory=dict)
     decimal: str | None = None
@@ -41,6 +45,9 @@ class Columns:
 
     def matches(self, name: str, header: Sequence[str]) -> list[int]:
         chosen = self.options.columns
+        if chosen.get(name) == "":
+            return []
+        header = ["" if cell.endswith(OWN) else cell for cell in header]
         taken = {header_key(theirs) for ours, theirs in chosen.items() if ours != name}
         words = [chosen[name]] if name in chosen else self.synonyms[name]
         # A unit may follow the name, as in "Cost (EUR)".
@@ -88,11 +95,27 @@ class Table:
                 )
             elif positions:
                 found[name] = positions[0]
-            elif name in columns.options.columns:
+            elif columns.options.columns.get(name):
                 theirs = columns.options.columns[name]
                 faults.append(f"{self.place}: {unknown('column', theirs, self.header)}")
         raise_faults(faults)
         return found
+
+
+def notice_later_columns(table: Table, found: Mapping[str, int]) -> None:
+    """A table has no version, and before version 2 these columns were the user's own."""
+    meanings = {
+        "serves": "says which species can use each crossing",
+        "site_score": "decides among equally cheap plans",
+        "amount": "gives the amounts from which shares are worked out",
+        "target_share": "gives the share of each habitat to connect",
+    }
+    for name, meaning in meanings.items():
+        if name in found:
+            notices.warning(
+                f"{table.place}: column {quote(table.header[found[name]])} {meaning}; "
+                f"if it is your own, pass --column {name}="
+            )
 
 
 def find_header(lines: Iterable[Line], is_header: HeaderTest) -> Line | None:

@@ -48,6 +48,11 @@ class Statement:
     coding: Coding | None = None
     watched: Sequence[str] = ()
 
+    @property
+    def left_out(self) -> bool:
+        """Whether x means something other than "built". A coding that adds variables keeps x."""
+        return self.coding is not None and not self.watched
+
     def instantiate(self) -> "ConcreteModel":
         data = {
             name: _Data(values if isinstance(values, Mapping) else {None: values})
@@ -64,12 +69,14 @@ class Formulation:
     it get presolve and the heuristic, which would be wrong under any further requirement.
     `check(problem, **options)` sees all that is left to solve, and may raise NotApplicableError.
     Each function receives the options that it names as keyword-only parameters.
+    Set `targets` if it also meets `problem.shares`; no other is given targets below 1.
     """
 
     state: Callable[..., Statement]
     applies_to: Collection[Shape] = SHAPES
     plain: bool = False
     check: Callable[..., None] | None = None
+    targets: bool = False
 
 
 @dataclass(frozen=True)
@@ -80,6 +87,7 @@ class Algorithm:
     applies_to: Collection[Shape] = SHAPES
     exact: bool = False
     presolve: bool = True
+    targets: bool = False
 
 
 Method = Formulation | Algorithm
@@ -88,3 +96,8 @@ Method = Formulation | Algorithm
 def is_exact(method: object) -> bool:
     """Only an Algorithm can declare that it proves nothing."""
     return not isinstance(method, Algorithm) or method.exact
+
+
+def only_for_targets(method: object) -> bool:
+    """Without targets, such a model only repeats another."""
+    return isinstance(method, Formulation) and method.targets and method.plain

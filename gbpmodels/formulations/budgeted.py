@@ -1,13 +1,19 @@
 """Connectivity under a budget: `cut`, with a binary y[h] that scales the rows of habitat h.
 
-first maximise  sum of weight[h] y[h]
-then minimise   sum of cost[e] x[e]
-subject to      x(crossings between the parts of P) >= (|P| - 1) y[h]
-                    for every partition P of every habitat h
-                sum of cost[e] x[e] <= budget
+    first maximise  sum of weight[h] y[h]
+    then minimise   sum of cost[e] x[e]
+    subject to      x(crossings between the parts of P) >= (|P| - 1) y[h]
+                        for every partition P of every habitat h
+                    sum of amount[h, v] inside[h, v] >= need[h] y[h]
+                        instead, for a habitat with a target below 1: see `pieces.py`
+                    sum of cost[e] x[e] <= budget
+
+One model serves a whole curve, so the last row is added for each search.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
+from functools import cache
 
 import pyomo.core as pyo
 from pyomo.core.expr.relational_expr import RelationalExpression
@@ -16,7 +22,9 @@ from gbpmodels.algorithms.partitions import first_rows, partition_rows
 from gbpmodels.engine.rows import Row, Values
 from gbpmodels.formulations.base import Coding, Statement
 from gbpmodels.formulations.components import crossings_data, crossings_model, sum_of_x
+from gbpmodels.formulations.pieces import LARGEST_AMOUNT, inside_key, step_for
 from gbpmodels.problem.budgeted import BudgetProblem
+from gbpmodels.problem.integer import Problem, Share
 from gbpmodels.support.clock import on_the_clock
 
 
@@ -25,42 +33,79 @@ def _connected(model: pyo.ConcreteModel, r: int) -> RelationalExpression:
     return sum_of_x(model, crossings) >= need * model.y[h]
 
 
-LEAST_COST = crossings_model("budget")
-LEAST_COST.HABITATS = pyo.Set()
-LEAST_COST.ROWS = pyo.Set()
-LEAST_COST.weight = pyo.Param(LEAST_COST.HABITATS, within=pyo.Any)
-LEAST_COST.row = pyo.Param(LEAST_COST.ROWS, within=pyo.Any)
-LEAST_COST.y = pyo.Var(LEAST_COST.HABITATS, within=pyo.Binary)
-LEAST_COST.connected = pyo.Constraint(LEAST_COST.ROWS, rule=_connected)
+def _on_target(model: pyo.ConcreteModel, h: int) -> RelationalExpression:
+    s, amounts, need = model.target_of[h]
+    return pyo.quicksum(a * model.inside[s, v] for v, a in enumerate(amounts)) >= need * model.y[h]
 
-MOST_WEIGHT = LEAST_COST.clone()
-MOST_WEIGHT.del_component("total_cost")
-MOST_WEIGHT.lost_weight = pyo.Objective(
-    rule=lambda m: pyo.quicksum(m.weight[h] * (1 - y) for h, y in m.y.items())
-)
+
+_CROSSINGS = crossings_model("budget")
+
+
+@cache
+def _model(base: pyo.AbstractModel, by_weight: bool) -> pyo.AbstractModel:
+    model = base.clone()
+    model.CHOICES = pyo.Set()
+    model.SCALED_ROWS = pyo.Set()
+    model.TARGETED = pyo.Set()
+    model.weight = pyo.Param(model.CHOICES, within=pyo.Any)
+    model.row = pyo.Param(model.SCALED_ROWS, within=pyo.Any)
+    model.target_of = pyo.Param(model.TARGETED, within=pyo.Any)
+    model.y = pyo.Var(model.CHOICES, within=pyo.Binary)
+    model.connected_if_chosen = pyo.Constraint(model.SCALED_ROWS, rule=_connected)
+    model.on_target_if_chosen = pyo.Constraint(model.TARGETED, rule=_on_target)
+    if by_weight:
+        model.del_component("total_cost")
+        model.lost_weight = pyo.Objective(
+            rule=lambda m: pyo.quicksum(m.weight[h] * (1 - y) for h, y in m.y.items())
+        )
+    return model
 
 
 def y_key(habitat: int) -> tuple[str, int]:
     return "y", habitat
 
 
-def state(question: BudgetProblem, model: pyo.AbstractModel) -> Statement:
-    """For either objective. The budget, or the weight to reach, is added as a row."""
-    blocks, costs = question.blocks, question.problem.costs
+def state(
+    question: BudgetProblem, by_weight: bool, state_pieces: Callable[[Problem], Statement]
+) -> Statement:
+    """For either objective. The budget, or the weight to reach, is added as a row.
+
+    `state_pieces` is a formulation for shares, which is told that they need nothing.
+    """
+    blocks, problem = question.blocks, question.problem
+    demands = {h: question.shares[h].demands[0] for h in blocks if h in question.shares}
+    base = Statement(_CROSSINGS, crossings_data(problem))
+    if demands:
+        shares = [Share(question.shares[h].graph, [d._replace(need=0)]) for h, d in demands.items()]
+        base = state_pieces(replace(problem, habitats=(), shares=shares))
     rows = [
         (h, *row)
         for h, own in on_the_clock(blocks.items())
         for block in own
         for row in first_rows(block)
     ]
-    data = crossings_data(question.problem) | {
-        "HABITATS": list(blocks),
-        "ROWS": range(len(rows)),
+    # Amounts are rounded up, and the separator checks the true sums.
+    targets = {}
+    for s, (h, demand) in enumerate(demands.items()):
+        step = step_for([demand.need], LARGEST_AMOUNT)
+        amounts = [-(-min(amount, demand.need) // step) for amount in demand.amounts]
+        targets[h] = s, amounts, -(-demand.need // step)
+    data = {
+        "CHOICES": list(blocks),
+        "SCALED_ROWS": range(len(rows)),
+        "TARGETED": list(demands),
         "weight": question.weights,
         "row": dict(enumerate(rows)),
+        "target_of": targets,
     }
 
-    def scaled_rows(values: Values) -> Iterator[Row]:
+    def separate(values: Values) -> Iterator[Row]:
+        yield from base.separator(values) if base.separator else ()
+        for s, (h, demand) in enumerate(demands.items()):
+            outside = [v for v in range(len(demand.amounts)) if values[inside_key(s, v)] < 1e-6]
+            if sum(demand.amounts) - sum(demand.amounts[v] for v in outside) < demand.need:
+                keys = [inside_key(s, v) for v in outside]
+                yield Row([*keys, y_key(h)], 0, coefficients=[*[1] * len(keys), -1])
         for h, own in on_the_clock(blocks.items()):
             if (scale := values[y_key(h)]) > 1e-4:
                 for block in own:
@@ -70,7 +115,13 @@ def state(question: BudgetProblem, model: pyo.AbstractModel) -> Statement:
 
     def encode(plan: Collection[int]) -> Values:
         connected = set(question.connected_by(plan))
-        return {e: e in plan for e in costs} | {y_key(h): h in connected for h in blocks}
+        values = base.coding.encode(plan) if base.coding else {e: e in plan for e in problem.costs}
+        return {**values, **{y_key(h): h in connected for h in blocks}}
 
-    coding = Coding(encode, lambda values: values)
-    return Statement(model, data, scaled_rows, coding=coding, watched=["y"])
+    return Statement(
+        _model(base.model, by_weight),
+        {**base.data, **data},
+        separate,
+        coding=Coding(encode, lambda values: values),
+        watched=[*base.watched, "y"],
+    )

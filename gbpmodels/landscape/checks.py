@@ -5,8 +5,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from gbpmodels.landscape.parts import Crossing, Habitat, Id, Patch
-from gbpmodels.support.errors import MOST_FAULTS_SHOWN, InputError, nearest, quote, unknown
-from gbpmodels.support.exact import amount_fault
+from gbpmodels.support.errors import MOST_FAULTS_SHOWN, InputError, counted, nearest, quote, unknown
+from gbpmodels.support.exact import Number, amount_fault
 
 STATUSES = ("candidate", "existing", "forbidden")
 
@@ -50,6 +50,7 @@ def check_instance(
         yield from _patch_faults(patches, known)
         yield from _crossing_faults(crossings, known, listed=bool(patches))
         yield from _habitat_faults(habitats, known)
+        yield from _serving_faults(crossings, habitats)
 
     if faults := list(islice(all_faults(), MOST_FAULTS_SHOWN + 1)):
         raise InstanceError(faults)
@@ -110,6 +111,9 @@ def _crossing_faults(
             yield Fault("edges", position, problem)
         if why := amount_fault(crossing.cost):
             yield Fault("edges", position, f"cost {quote(crossing.cost)} {why}")
+        score = crossing.site_score
+        if not (type(score) is int and score == 1) and (amount_fault(score) or score > 1):
+            yield Fault("edges", position, f"site_score {quote(score)} should be from 0 to 1")
         if crossing.status not in STATUSES:
             yield Fault("edges", position, unknown("status", crossing.status, STATUSES))
         if crossing.id is not None:
@@ -150,4 +154,45 @@ def _habitat_faults(habitats: Sequence[Habitat], known: Mapping[Id, None]) -> It
                 problem = f"{name} lists patch {quote(patch)} twice; remove one"
                 yield Fault("habitats", position, problem, patch)
             seen.add(patch)
+        yield from _share_faults(position, habitat)
         yield from _extra_faults("habitats", position, habitat)
+
+
+def target_fault(target: object) -> str | None:
+    if amount_fault(target) is None and isinstance(target, Number) and 0 < target <= 1:
+        return None
+    return f"{quote(target)} should be a share above 0 and up to 1: 0.9 is 90%"
+
+
+def _share_faults(position: int, habitat: Habitat) -> Iterator[Fault]:
+    name, amounts = quote(habitat.name), habitat.amounts
+    if why := target_fault(habitat.target_share):
+        yield Fault("habitats", position, f"target_share {why}")
+    if amounts is None:
+        return
+    if not isinstance(amounts, tuple):
+        yield Fault("habitats", position, f"amounts {quote(amounts)} should be a list of numbers")
+    elif len(amounts) != len(habitat.patches):
+        sizes = counted(len(amounts), "amount"), counted(len(habitat.patches), "patch", "patches")
+        yield Fault("habitats", position, f"{name} has {sizes[0]} for {sizes[1]}; give one each")
+    else:
+        for patch, amount in zip(habitat.patches, amounts, strict=True):
+            if why := amount_fault(amount):
+                problem = f"the amount {quote(amount)} of {name} on patch {quote(patch)} {why}"
+                yield Fault("habitats", position, problem, patch)
+        if amounts and all(amount == 0 for amount in amounts):
+            yield Fault(
+                "habitats", position, f"the amounts of {name} are all 0, so it has no share"
+            )
+
+
+def _serving_faults(crossings: Sequence[Crossing], habitats: Sequence[Habitat]) -> Iterator[Fault]:
+    chosen = [(e, c.serves) for e, c in enumerate(crossings) if c.serves is not None]
+    names = dict.fromkeys(n for h in habitats if chosen for n in (str(h.name), h.species))
+    for position, serves in chosen:
+        if not isinstance(serves, tuple) or not all(isinstance(name, str) for name in serves):
+            yield Fault("edges", position, f"serves {quote(serves)} should be a list of names")
+            continue
+        for name in serves:
+            if name not in names:
+                yield Fault("edges", position, f"serves {unknown('species', name, names)}")

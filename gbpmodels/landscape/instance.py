@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from gbpmodels.landscape.checks import check_instance
+from gbpmodels.landscape.checks import check_instance, target_fault
 from gbpmodels.landscape.parts import Crossing, Habitat, Patch, as_id
 from gbpmodels.landscape.records import parts_of_graph
+from gbpmodels.support.errors import InputError
+from gbpmodels.support.exact import Number, plain
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -38,6 +41,19 @@ class Instance:
             f"{len(self.crossings)} crossings, {len(self.habitats)} habitats>"
         )
 
+    @property
+    def has_targets(self) -> bool:
+        """Whether some habitat need not be connected wholly."""
+        return any(habitat.target_share != 1 for habitat in self.habitats)
+
+    def with_target(self, target: Number | None) -> Instance:
+        """With this `target_share` for every habitat. None changes nothing."""
+        if target is None:
+            return self
+        if why := target_fault(plain(target)):
+            raise InputError(f"target {why}")
+        return changed(self, habitats=tuple(replace(h, target_share=target) for h in self.habitats))
+
     @classmethod
     def from_networkx(
         cls,
@@ -63,3 +79,10 @@ class Instance:
         return cls(
             crossings, tuple(listed), patches, graph.name or None, None if crs is None else str(crs)
         )
+
+
+def changed(instance: Instance, **parts: object) -> Instance:
+    """A copy that is not checked again: a crossing may go on serving a habitat that is left out."""
+    other = copy(instance)
+    vars(other).update(parts)
+    return other

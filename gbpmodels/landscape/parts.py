@@ -1,6 +1,6 @@
 """The parts of a landscape: patches, crossings and habitats."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -24,7 +24,11 @@ class Patch:
 
 @dataclass(frozen=True, slots=True)
 class Crossing:
-    """A site where two patches could be joined, or already are."""
+    """A site where two patches could be joined, or already are.
+
+    `serves` names the habitats or species that can use it; None means all. `site_score`, from 0
+    to 1, says how good a place it is, and decides among equally cheap plans.
+    """
 
     source: Id
     target: Id
@@ -33,6 +37,17 @@ class Crossing:
     id: Id | None = None
     geometry: Geometry | None = field(default=None, hash=False, repr=False)
     attributes: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    serves: tuple[str, ...] | None = None
+    site_score: Number = 1
+
+    def __post_init__(self) -> None:
+        serves: object = self.serves
+        if serves is not None and isinstance(serves, list | set | frozenset):
+            ordered = serves if isinstance(serves, list) else sorted(serves, key=str)
+            object.__setattr__(self, "serves", tuple(ordered))
+
+    def is_for(self, habitat: "Habitat") -> bool:
+        return self.serves is None or habitat.name in self.serves or habitat.species in self.serves
 
     @property
     def label(self) -> str:
@@ -42,15 +57,29 @@ class Crossing:
 
 @dataclass(frozen=True, slots=True)
 class Habitat:
-    """The patches that a species lives on. The weight counts only under a budget."""
+    """The patches that a species lives on. The weight counts only under a budget.
+
+    `amounts` has one number for each patch, such as its area; None means 1 each. A plan must bring
+    `target_share` of their sum into one connected piece, and at 1 it must connect every patch.
+    """
 
     name: str
     patches: tuple[Id, ...]
     weight: Number = 1
     attributes: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    amounts: tuple[Number, ...] | None = None
+    target_share: Number = 1
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "patches", tuple(self.patches))
+        object.__setattr__(self, "target_share", plain(self.target_share))
+        if isinstance(self.amounts, Iterable) and not isinstance(self.amounts, str | Mapping):
+            object.__setattr__(self, "amounts", tuple(map(plain, self.amounts)))
+
+    @property
+    def species(self) -> str:
+        """Where a range falls into several habitats, the name that they share."""
+        return str(self.attributes.get("part_of", self.name))
 
 
 def as_id(node: object) -> Id:

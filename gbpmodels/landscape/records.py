@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from gbpmodels.landscape.checks import RESERVED
@@ -16,30 +16,69 @@ if TYPE_CHECKING:
 
 Record = dict[str, Any]
 
+# Ours since version 2 of the format, and the user's own before. Where both can occur, the user's
+# is written with this mark.
+LATER_KEYS = {"edges": ("serves", "site_score"), "habitats": ("amounts", "amount", "target_share")}
+OWN = " (own)"
+
+
+def marked_as_own(record: Mapping[str, Any], part: str) -> Record:
+    return {key + OWN if _stem(key) in LATER_KEYS[part] else key: v for key, v in record.items()}
+
+
+def _unmarked(record: Record, part: str) -> Record:
+    if not any(key.endswith(OWN) for key in record):
+        return record
+    return {
+        k.removesuffix(OWN) if _stem(k) in LATER_KEYS[part] else k: v for k, v in record.items()
+    }
+
+
+def _stem(key: str) -> str:
+    while isinstance(key, str) and key.endswith(OWN):
+        key = key.removesuffix(OWN)
+    return key
+
+
+def needs_version_2(crossings: Iterable[Crossing], habitats: Iterable[Habitat]) -> bool:
+    return any(c.serves is not None or c.site_score != 1 for c in crossings) or any(
+        h.amounts is not None or h.target_share != 1 for h in habitats
+    )
+
 
 def patch_record(patch: Patch) -> Record:
     known = {"id": patch.id, "x": patch.x, "y": patch.y}
     return _joined(known, patch.attributes, patch.geometry)
 
 
-def crossing_record(crossing: Crossing) -> Record:
+def crossing_record(crossing: Crossing, marked: bool = False) -> Record:
     known = {
         "id": crossing.id,
         "source": crossing.source,
         "target": crossing.target,
         "cost": crossing.cost,
         "status": None if crossing.status == "candidate" else crossing.status,
+        "serves": None if crossing.serves is None else list(crossing.serves),
+        "site_score": None if crossing.site_score == 1 else crossing.site_score,
     }
-    return _joined(known, crossing.attributes, crossing.geometry)
+    own = crossing.attributes
+    if own and (marked or needs_version_2([crossing], ())):
+        own = marked_as_own(own, "edges")
+    return _joined(known, own, crossing.geometry)
 
 
-def habitat_record(habitat: Habitat) -> Record:
+def habitat_record(habitat: Habitat, marked: bool = False) -> Record:
     known = {
         "name": habitat.name,
         "nodes": list(habitat.patches),
         "weight": None if habitat.weight == 1 else habitat.weight,
+        "amounts": None if habitat.amounts is None else list(habitat.amounts),
+        "target_share": None if habitat.target_share == 1 else habitat.target_share,
     }
-    return _joined(known, habitat.attributes, None)
+    own = habitat.attributes
+    if marked or needs_version_2((), [habitat]):
+        own = marked_as_own(own, "habitats")
+    return _joined(known, own, None)
 
 
 def _joined(known: Record, attributes: Mapping[str, Any], geometry: object) -> Record:
@@ -58,6 +97,7 @@ def take_patch(record: Record) -> Patch:
 
 def take_crossing(record: Record) -> Crossing:
     take = record.pop
+    serves, score = take("serves", None), take("site_score", 1)
     return Crossing(
         take("source", None),
         take("target", None),
@@ -65,14 +105,18 @@ def take_crossing(record: Record) -> Crossing:
         take("status", "candidate"),
         take("id", None),
         take("geometry", None),
-        record,
+        _unmarked(record, "edges"),
+        serves,
+        score,
     )
 
 
 def take_habitat(record: Record, position: int) -> Habitat:
     name = record.pop("name", str(position + 1))
     name = str(name) if type(name) is int else name
-    return Habitat(name, record.pop("nodes"), record.pop("weight", 1), record)
+    nodes, weight = record.pop("nodes"), record.pop("weight", 1)
+    amounts, target = record.pop("amounts", None), record.pop("target_share", 1)
+    return Habitat(name, nodes, weight, _unmarked(record, "habitats"), amounts, target)
 
 
 def notice_default_costs(edges: Sequence[Record], origin: str, remedy: str) -> None:
@@ -85,7 +129,8 @@ def notice_default_costs(edges: Sequence[Record], origin: str, remedy: str) -> N
             f"{origin}: no cost is given for {count}, though others have one; 1 is used"
         )
     elif unpriced:
-        own = {k: v for k, v in unpriced[0].items() if k not in RESERVED["edges"] and k != "key"}
+        ours = (*RESERVED["edges"], "key", "site_score")
+        own = {k: v for k, v in unpriced[0].items() if k not in ours}
         likely = [key for key in own if re.search("(?i)weight|[ck]ost|pr(ice|eis|ix)", key)]
         likely += [key for key, value in own.items() if type(value) in (int, float)]
         if likely:
@@ -112,7 +157,8 @@ def parts_of_graph(
                 raise InputError(f"edge {ends} has no attribute {quote(cost)}{nearest(cost, edge)}")
             edge["cost"] = edge.pop(cost)
     notice_default_costs(edges, "the graph", 'pass cost="{}"')
-    return tuple(map(take_crossing, edges)), tuple(map(take_patch, nodes))
+    crossings = (take_crossing(marked_as_own(edge, "edges")) for edge in edges)
+    return tuple(crossings), tuple(map(take_patch, nodes))
 
 
 def _plain_record(data: Mapping[Any, Any]) -> Record:

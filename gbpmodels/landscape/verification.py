@@ -1,20 +1,24 @@
 """Check a plan on the original instance, with code that no solver or reduction shares."""
 
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from itertools import filterfalse
 
+from gbpmodels.landscape.connectivity import Network
 from gbpmodels.landscape.instance import Instance
-from gbpmodels.landscape.parts import Crossing, Habitat, Id
+from gbpmodels.landscape.parts import Crossing, Habitat
+from gbpmodels.landscape.shares import WithShares
 from gbpmodels.support.errors import InfeasibleError, listing
-from gbpmodels.support.exact import Number, total
-
-Neighbours = Mapping[Id, Sequence[Id]]
+from gbpmodels.support.exact import Number, to_fraction, total
 
 
 @dataclass(frozen=True)
-class Verdict:
-    """What a plan costs, which habitats it connects, and all that is wrong with it."""
+class Verdict(WithShares):
+    """What a plan costs, which habitats are at their targets, and all that is wrong with it."""
 
     cost: Number
     connected: tuple[str, ...]
@@ -25,100 +29,66 @@ class Verdict:
         return not self.faults
 
 
-def verify(instance: Instance, crossings: Iterable[Crossing]) -> Verdict:
-    """Check that building these crossings of the instance connects every habitat."""
-    plan = list(crossings)
+def verify(
+    instance: Instance, crossings: Iterable[Crossing], *, target: Number | None = None
+) -> Verdict:
+    """Check that building these crossings of the instance brings every habitat to its target.
+
+    `target` overrides the habitats' own.
+    """
+    instance, plan = instance.with_target(target), list(crossings)
     faults = list(_site_faults(instance, plan))
     built = [crossing for crossing in plan if crossing.status == "candidate"]
-    neighbours = _neighbours(built + [c for c in instance.crossings if c.status == "existing"])
+    network = Network.after(instance, built)
     connected = []
     for habitat in instance.habitats:
-        parts = _parts(habitat, neighbours)
-        if len(parts) == 1:
+        if network.satisfies(habitat):
             connected.append(habitat.name)
+        elif habitat.target_share == 1:
+            faults.append(f"{habitat.name} is not connected: {_cut_off(network, habitat)}")
         else:
-            faults.append(f"{habitat.name} is not connected: {_cut_off(parts)}")
-    return Verdict(total(crossing.cost for crossing in built), tuple(connected), tuple(faults))
-
-
-def connected_habitats(instance: Instance, built: Iterable[Crossing]) -> tuple[str, ...]:
-    """As in a Verdict, without the work of explaining the others."""
-    neighbours = _neighbours([*built, *(c for c in instance.crossings if c.status == "existing")])
-    return tuple(
-        habitat.name
-        for habitat in instance.habitats
-        if len(next(_each_part(habitat, neighbours))) == len(habitat.patches)
-    )
-
-
-class Revisions:
-    """Checks changes to a valid plan, looking only as far around each as it has to."""
-
-    def __init__(self, instance: Instance, built: Iterable[int]) -> None:
-        self.crossings = instance.crossings
-        existing = [e for e, c in enumerate(self.crossings) if c.status == "existing"]
-        self.around = self._around([*built, *existing])
-        self.habitats_at: dict[Id, list[frozenset[Id]]] = defaultdict(list)
-        for patches in {frozenset(habitat.patches) for habitat in instance.habitats}:
-            for patch in patches:
-                self.habitats_at[patch].append(patches)
-
-    def is_valid(self, removed: Collection[int], added: Collection[int]) -> bool:
-        """It is if every habitat that loses a crossing has another way between its two ends."""
-        more = self._around(added)
-
-        def has_way(start: Id, goal: Id, patches: frozenset[Id]) -> bool:
-            reached, seen = [start], {start}
-            for patch in reached:
-                for other, e in (*self.around[patch], *more[patch]):
-                    if other not in seen and other in patches and e not in removed:
-                        if other == goal:
-                            return True
-                        seen.add(other)
-                        reached.append(other)
-            return False
-
-        return all(self.crossings[e].status != "forbidden" for e in added) and all(
-            has_way(lost.source, lost.target, patches)
-            for lost in map(self.crossings.__getitem__, removed)
-            for patches in self.habitats_at[lost.source]
-            if lost.target in patches
-        )
-
-    def _around(self, positions: Iterable[int]) -> Mapping[Id, list[tuple[Id, int]]]:
-        around = defaultdict(list)
-        for e in positions:
-            crossing = self.crossings[e]
-            around[crossing.source].append((crossing.target, e))
-            around[crossing.target].append((crossing.source, e))
-        return around
+            faults.append(
+                f"{habitat.name} is below its target of {_percent(habitat.target_share)}: its "
+                f"heaviest piece holds {_percent(network.share(habitat))}"
+            )
+    cost = total(crossing.cost for crossing in built)
+    return Verdict(cost, tuple(connected), tuple(faults)).on(instance, built)
 
 
 def explain_infeasibility(instance: Instance) -> list[str]:
-    """For each habitat that no plan connects: its separated patches, and what is to blame."""
-    neighbours = _neighbours(c for c in instance.crossings if c.status != "forbidden")
-    forbidden = [c for c in instance.crossings if c.status == "forbidden"]
+    """For each habitat that no plan brings to its target: how far it gets, and what is to blame."""
+    allowed = [c for c in instance.crossings if c.status != "forbidden"]
+    barred = [c for c in instance.crossings if c.status == "forbidden" or c.serves is not None]
+    network, everything = Network(allowed), cache(lambda: Network(instance.crossings))
     explanations = []
-    for habitat in instance.habitats:
-        parts = _parts(habitat, neighbours)
-        if len(parts) == 1:
-            continue
-        part_of = {patch: k for k, part in enumerate(parts) for patch in part}
-        blamed = [
+    for habitat in filterfalse(network.satisfies, instance.habitats):
+        piece_of = {p: k for k, piece in enumerate(network.pieces(habitat)) for p in piece}
+        between = [
             c
-            for c in forbidden
-            if c.source in part_of and part_of.get(c.target, part_of[c.source]) != part_of[c.source]
+            for c in barred
+            if c.source in piece_of and piece_of.get(c.target) not in (None, piece_of[c.source])
         ]
-        labels = listing(crossing.label for crossing in blamed)
-        if not blamed:
+        blamed = [c for c in between if c.is_for(habitat)]
+        labels = listing(crossing.label for crossing in blamed or between)
+        if not between:
             cause = "No crossing joins them within the habitat; add one, or split the habitat."
-        elif len(_parts(habitat, _neighbours(blamed, neighbours, habitat.patches))) > 1:
+        elif not blamed:
+            cause = f"No crossing between them serves it; see {labels}."
+        elif not everything().satisfies(habitat):
             cause = f"Allowing the forbidden {labels} would join some of them, but not all."
         elif len(blamed) == 1:
             cause = f"Crossing {labels} would join them, but it is forbidden."
         else:
             cause = f"Crossings {labels} would join them, but they are forbidden."
-        explanations.append(f"{habitat.name} cannot be connected: {_cut_off(parts)}. {cause}")
+        most = f"At most {_percent(network.share(habitat))} of it can be connected."
+        aim = (
+            "be connected"
+            if habitat.target_share == 1
+            else f"reach {_percent(habitat.target_share)}"
+        )
+        explanations.append(
+            f"{habitat.name} cannot {aim}: {_cut_off(network, habitat)}. {cause} {most}"
+        )
     return explanations
 
 
@@ -140,37 +110,13 @@ def _site_faults(instance: Instance, plan: Sequence[Crossing]) -> Iterator[str]:
             yield f"crossing {crossing.label} is forbidden"
 
 
-def _neighbours(
-    crossings: Iterable[Crossing], base: Neighbours | None = None, around: Sequence[Id] = ()
-) -> Neighbours:
-    neighbours = defaultdict(list, {patch: list(base[patch]) for patch in around} if base else {})
-    for crossing in crossings:
-        neighbours[crossing.source].append(crossing.target)
-        neighbours[crossing.target].append(crossing.source)
-    return neighbours
+def _percent(share: Number | Fraction) -> str:
+    """Rounded down, so that a share that is named can be asked for."""
+    return f"{math.floor(to_fraction(share) * 10**4) / 100:g}%"
 
 
-def _parts(habitat: Habitat, neighbours: Neighbours) -> list[list[Id]]:
-    return list(_each_part(habitat, neighbours))
-
-
-def _each_part(habitat: Habitat, neighbours: Neighbours) -> Iterator[list[Id]]:
-    unseen = set(habitat.patches)
-    for start in habitat.patches:
-        if start in unseen:
-            unseen.remove(start)
-            part = [start]
-            for patch in part:
-                for other in neighbours[patch]:
-                    if other in unseen:
-                        unseen.remove(other)
-                        part.append(other)
-            yield part
-            if not unseen:
-                break
-
-
-def _cut_off(parts: Sequence[Sequence[Id]]) -> str:
+def _cut_off(network: Network, habitat: Habitat) -> str:
+    parts = list(network.pieces(habitat))
     main = max(parts, key=len)
     rest = [patch for part in parts if part is not main for patch in part]
     subject = f"patch {rest[0]} is" if len(rest) == 1 else f"patches {listing(rest)} are"

@@ -1,6 +1,5 @@
 """Plans that cost little more than the cheapest, and differ from it and from each other."""
 
-import math
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,14 +8,13 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, Unpack
 
-from gbpmodels.algorithms.exchange import without_spare
-from gbpmodels.algorithms.heuristic import guided_plan
 from gbpmodels.algorithms.padding import padding_rows
+from gbpmodels.algorithms.plans import lean
 from gbpmodels.engine.rows import Row
-from gbpmodels.formulations import cut
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.records import crossing_record
+from gbpmodels.landscape.shares import WithShares
 from gbpmodels.landscape.verification import verify
 from gbpmodels.planning.options import (
     Common,
@@ -24,10 +22,11 @@ from gbpmodels.planning.options import (
     cheapest_plan,
     router_for,
 )
-from gbpmodels.problem.integer import Problem, whole_problem
+from gbpmodels.problem.integer import Problem
 from gbpmodels.problem.reductions import reduce
 from gbpmodels.problem.result import PLAN_VERSION, StopReason
-from gbpmodels.solving.model import Guide, Model
+from gbpmodels.problem.stating import whole_problem
+from gbpmodels.solving.model import Model, guide_for
 from gbpmodels.solving.outcome import IMPRECISE, stopped_by
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.clock import Clock, OutOfTime, deferred_interrupts
@@ -36,13 +35,18 @@ from gbpmodels.support.exact import Number, amount_fault, plain, to_fraction, to
 
 
 @dataclass(frozen=True)
-class Alternative:
+class Alternative(WithShares):
     """`proved`: no cheaper plan differs enough from those listed before this one."""
 
     cost: Number
     proved: bool
     indices: tuple[int, ...] = field(repr=False)
     crossings: tuple[Crossing, ...] = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        figures = {"cost": self.cost, "proved": self.proved, "indices": self.indices}
+        crossings = list(map(crossing_record, self.crossings))
+        return {**figures, "crossings": crossings, **self.share_records()}
 
 
 @dataclass(frozen=True)
@@ -67,9 +71,7 @@ class Alternatives:
         return {
             "version": PLAN_VERSION,
             **vars(self),
-            "plans": [
-                vars(p) | {"crossings": list(map(crossing_record, p.crossings))} for p in self.plans
-            ],
+            "plans": [plan.to_dict() for plan in self.plans],
             "frequency": [
                 {"index": e, "plans": count, "crossing": crossing_record(crossing_at[e])}
                 for e, count in self.frequency.items()
@@ -118,6 +120,7 @@ def alternatives_with(
                 (), best.bound, best.status == "infeasible", best.stop_reason, best.notes
             )
         first = Alternative(best.cost, best.status == "optimal", best.indices, best.crossings)
+        first.on(instance, best.crossings)
         limit = to_fraction(best.cost) * (1 + to_fraction(within) / 100)
         plans, exhausted = [first], False
         if best.stop_reason in ("time_limit", "interrupted") and not first.proved:
@@ -128,8 +131,8 @@ def alternatives_with(
             with clock.phase("presolve"):
                 whole = whole_problem(instance, settings.required, clock.with_grace())
                 if not first.proved:
-                    lean = without_spare(whole, best.indices, best.indices, clock.with_grace())
-                    plans = [_verified(instance, lean, False)]
+                    first_plan = lean(whole, best.indices, best.indices, clock.with_grace())
+                    plans = [_verified(instance, first_plan, False)]
                 clock.with_grace().check()
                 series = _Series(whole, settings, limit, differ, clock)
             exhausted = series.exhausted
@@ -161,25 +164,25 @@ class _Series:
     ) -> None:
         forced, self.problem = reduce(whole, clock.with_grace(), by_cost=False)
         self.always = forced | whole.required
-        self.money = math.floor(limit / whole.unit) - whole.cost_of(forced) - whole.prepaid
+        self.money = whole.money(limit) - whole.cost_of(forced)
         self.settings, self.differ, self.clock = settings, differ, clock
-        self.backend = router_for(whole.instance, settings).backend("general")
+        self.choice = router_for(whole.instance, settings).modelling(self.problem)
+        self.free = [e for e in self.problem.costs if e not in self.always]
         self.model: Model | None = None
-        self.exhausted = not self.problem.costs
+        self.exhausted = not self.free
 
     def after(self, last: Alternative) -> Alternative | None:
         """The next plan. It counts as proved only if all before it do."""
         problem, clock = self.problem, self.clock
-        plan = problem.costs.keys() & last.indices
+        plan = set(last.indices).intersection(self.free)
         clock.check()
-        self.model = self.model or Model.of(
-            lambda: cut.state(problem), self.backend, self.settings, clock
-        )
+        self.model = self.model or Model.chosen(self.choice, problem, self.settings, clock)
         found = self.model.solve(
             clock,
-            Guide(lambda values: guided_plan(problem, values, clock)),
+            guide_for(problem, self.settings, clock, None),
             rows=self._unlike(plan),
-            separators=[partial(padding_rows, problem)],
+            fixed=dict.fromkeys(self.always & problem.costs.keys(), 1),
+            separators=[partial(padding_rows, problem, self.always, clock)],
             floor=problem.cost_of(plan) if last.proved else None,
             below=self.money + 1,
             keep_rows=True,
@@ -193,8 +196,8 @@ class _Series:
         # A plan that held all of another would be padded.
         rows = [Row(sorted(plan), upper=len(plan) - 1)]
         if self.differ > 2:
-            signs = [-1 if e in plan else 1 for e in self.problem.costs]
-            rows.append(Row(list(self.problem.costs), self.differ - len(plan), coefficients=signs))
+            signs = [-1 if e in plan else 1 for e in self.free]
+            rows.append(Row(self.free, self.differ - len(plan), coefficients=signs))
         return rows
 
 
@@ -204,4 +207,4 @@ def _verified(instance: Instance, built: set[int], proved: bool) -> Alternative:
     verdict = verify(instance, crossings)
     if not verdict.valid:
         raise SolverError(f"an alternative plan fails the check: {verdict.faults[0]}")
-    return Alternative(verdict.cost, proved, indices, crossings)
+    return Alternative(verdict.cost, proved, indices, crossings).on(instance, crossings)

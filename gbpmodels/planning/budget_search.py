@@ -4,30 +4,22 @@ import math
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
-
-import pyomo.core as pyo
 
 from gbpmodels.algorithms.affordable import filled, refilled, trimmed
-from gbpmodels.algorithms.heuristic import guided_plan
+from gbpmodels.algorithms.plans import plans_near
 from gbpmodels.engine.rows import Row, Values
-from gbpmodels.formulations.budgeted import LEAST_COST, MOST_WEIGHT, state, y_key
+from gbpmodels.formulations.budgeted import state, y_key
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.planning.budget_cases import cases
 from gbpmodels.planning.budget_sets import HabitatSets
-from gbpmodels.planning.budget_standing import BudgetProgress, Standing
+from gbpmodels.planning.budget_standing import BudgetProgress, Outcome, Standing
 from gbpmodels.planning.options import router_for
-from gbpmodels.problem.budgeted import budget_problem
-from gbpmodels.problem.integer import whole_problem
-from gbpmodels.solving.model import Found, Guide, Model
+from gbpmodels.problem.budgeted import BudgetProblem, budget_problem
+from gbpmodels.problem.stating import whole_problem
+from gbpmodels.solving.model import Guide, Model
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.clock import Clock, OutOfTime
-from gbpmodels.support.exact import Number, to_fraction
-
-
-class Outcome(NamedTuple):
-    built: set[int]
-    figures: BudgetProgress
+from gbpmodels.support.exact import Number
 
 
 class BudgetSearch:
@@ -36,7 +28,7 @@ class BudgetSearch:
     def __init__(self, instance: Instance, settings: Settings) -> None:
         self.instance, self.settings = instance, settings
         self.router = router_for(instance, settings)
-        self.backend = self.router.backend("general")
+        self.backend = self.router.backend("targets" if instance.has_targets else "general")
         self.report: Callable[[BudgetProgress], None] | None = None
         self._sets: HabitatSets | None = None
         self._models: dict[Hashable, Model] = {}
@@ -50,13 +42,12 @@ class BudgetSearch:
             sets = self._prepared(clock.with_grace())
         except OutOfTime:
             return None
-        whole, clock = sets.question.whole, clock.share(share)
-        money = math.floor(to_fraction(budget) / whole.unit) - whole.prepaid
+        money, clock = sets.question.whole.money(budget), clock.share(share)
         question = sets.question.within(money)
         standing = Standing(question, budget, money, self.report)
         standing.offer(start)
         with suppress(OutOfTime):
-            for base in [standing.plan, set()] if standing.plan else [set()]:
+            for base in [standing.plan, set()] if standing.cost else [standing.plan]:
                 plan = filled(question, base, money, {}, {}, clock.share(0.5).with_grace())
                 standing.offer(refilled(question, plan, money, clock.share(0.3)))
                 clock.check()
@@ -69,7 +60,7 @@ class BudgetSearch:
                 self._least_cost(standing, sets, clock)
         if not clock.with_grace().expired:
             standing.offer(trimmed(question, standing.plan, clock))
-        return Outcome(standing.plan | whole.required, standing.progress)
+        return standing.outcome
 
     def _prepared(self, clock: Clock) -> HabitatSets:
         if self._sets is None:
@@ -78,7 +69,7 @@ class BudgetSearch:
                 self._sets = HabitatSets(budget_problem(whole, clock), self.router)
         return self._sets
 
-    def _most_weight(self, standing: Standing, clock: Clock) -> None:
+    def _most_weight(self, standing: Standing[BudgetProblem], clock: Clock) -> None:
         question, costs = standing.question, standing.question.problem.costs
 
         def heavy_plan(values: Values) -> set[int]:
@@ -88,9 +79,11 @@ class BudgetSearch:
 
         affordable = Row(list(costs), upper=standing.money, coefficients=list(costs.values()))
         guide = Guide(heavy_plan, question.lost_weight)
-        self._minimise(MOST_WEIGHT, guide, affordable, standing, clock)
+        self._minimise(True, guide, affordable, standing, clock)
 
-    def _least_cost(self, standing: Standing, sets: HabitatSets, clock: Clock) -> None:
+    def _least_cost(
+        self, standing: Standing[BudgetProblem], sets: HabitatSets, clock: Clock
+    ) -> None:
         question, weights = standing.question, standing.question.weights
         clock.check()
         standing.offer(
@@ -100,7 +93,7 @@ class BudgetSearch:
 
         def cheap_plan(values: Values) -> set[int]:
             wanted = [h for h in question.blocks if values[y_key(h)] > 0.5]
-            other = guided_plan(question.only(wanted), values, clock)
+            other = plans_near(question.only(wanted), clock)(values)
             return other if question.lost_weight(other) <= lost else standing.plan
 
         as_heavy = Row(
@@ -109,39 +102,34 @@ class BudgetSearch:
             coefficients=list(weights.values()),
         )
         guide = Guide(cheap_plan, question.problem.cost_of)
-        self._minimise(LEAST_COST, guide, as_heavy, standing, clock)
+        self._minimise(False, guide, as_heavy, standing, clock)
 
     def _minimise(
         self,
-        goal: pyo.AbstractModel,
+        by_weight: bool,
         guide: Guide,
         limit: Row,
-        standing: Standing,
+        standing: Standing[BudgetProblem],
         clock: Clock,
     ) -> None:
-        question, by_weight = standing.question, goal is MOST_WEIGHT
-        if (key := (goal, tuple(question.blocks))) not in self._models:
-            stated = partial(state, question, goal)
+        question = standing.question
+        if (key := (by_weight, tuple(question.blocks))) not in self._models:
+            stated = partial(
+                state, question, by_weight, lambda p: self.router.modelling(p).state(p)
+            )
             self._models[key] = Model.of(stated, self.backend, self.settings, clock)
         split = cases(question.alone, standing.money if by_weight else standing.cost)
         floor = standing.least_lost if by_weight else standing.least_cost
-        bounds, plan, value = [floor] * len(split), standing.plan, None
-
-        def book(found: Found) -> bool:
-            nonlocal plan, value
-            if found.value != value:
-                plan, value = found.plan or set(), found.value
-                standing.offer(plan)
-            bounds[done] = math.ceil(found.bound or 0)
-            standing.raise_bounds(*([min(bounds), 0] if by_weight else [0, min(bounds)]))
-            return False
-
+        bounds = [floor] * len(split)
         for done, case in enumerate(clock.timed(split)):
-            self._models[key].solve(
+            found = self._models[key].solve(
                 clock.share(min(1, 2 / (len(split) - done))),
-                guide._replace(start=plan),
+                guide._replace(start=standing.plan),
                 rows=[limit],
                 fixed={y_key(h): level for h, level in case.items()},
                 floor=floor,
-                enough=book,
+                enough=standing.listener(
+                    by_weight, min(bounds[:done] + bounds[done + 1 :], default=None)
+                ),
             )
+            bounds[done] = math.ceil(found.bound or 0)

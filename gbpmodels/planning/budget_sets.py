@@ -38,7 +38,7 @@ class HabitatSets:
         self.question, self.alone, self.router = question, question.alone, router
         self.prices: dict[frozenset[int], Price] = {}
 
-    def settle(self, standing: Standing, clock: Clock) -> None:
+    def settle(self, standing: Standing[BudgetProblem], clock: Clock) -> None:
         """Improve the standing until it is proved, or until this way stops paying."""
         weights, money = standing.question.weights, standing.money
         solves = 0
@@ -80,9 +80,10 @@ class HabitatSets:
             return known
         clock.check()
         limit = None if most is None else to_number((most + whole.prepaid) * whole.unit)
-        settings = replace(self.router.settings, formulation="cut", max_cost=limit, progress=None)
         problem = self.question.only(sorted(habitats))
-        ledger = solve_plain(problem, Router(settings, self.router.variant), clock)
+        name = self.router.modelling(problem).formulation
+        settings = replace(self.router.settings, formulation=name, max_cost=limit, progress=None)
+        ledger = solve_plain(problem, Router(settings, self.router.variant, problem), clock)
         price = Price(ledger.plan, ledger.cost - whole.prepaid, ledger.bound - whole.prepaid)
         if known:
             best = min(known, price, key=lambda price: price.cost)
@@ -91,10 +92,14 @@ class HabitatSets:
         return price
 
     def _bound(self, habitats: frozenset[int]) -> int:
-        """Leaving a habitat out of a set saves at most what it costs alone."""
+        """Leaving a habitat out of a set saves at most what it costs alone.
+
+        That cost is not known of a habitat with a target.
+        """
         bounds = [
             price.bound - sum(self.alone[h] for h in others - habitats)
             for others, price in self.prices.items()
+            if self.question.shares.keys().isdisjoint(others - habitats)
         ]
         return max([0, *bounds, *map(self.alone.__getitem__, habitats)])
 

@@ -1,11 +1,16 @@
 """Where the search for one budget stands: its best plan, and its two bounds."""
 
+import math
 from collections.abc import Callable, Collection
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from gbpmodels.problem.budgeted import BudgetProblem
+from gbpmodels.problem.partial import PartialProblem
+from gbpmodels.solving.model import Found
 from gbpmodels.support.exact import Number
+
+Question = TypeVar("Question", BudgetProblem, PartialProblem)
 
 
 class BudgetProgress(NamedTuple):
@@ -22,25 +27,33 @@ class BudgetProgress(NamedTuple):
         return (self.weight, self.cost) == (self.weight_bound, self.cost_bound)
 
 
-class Standing:
+class Outcome(NamedTuple):
+    built: set[int]
+    figures: BudgetProgress
+
+
+class Standing(Generic[Question]):
     """In the problem's units. No plan for `money` loses less weight than `least_lost`, and none
     that loses no more than this one costs less than `least_cost`.
     """
 
     def __init__(
         self,
-        question: BudgetProblem,
+        question: Question,
         budget: Number,
         money: int,
         report: Callable[[BudgetProgress], None] | None,
     ) -> None:
-        self.question, self.budget, self.money, self.report = question, budget, money, report
-        self.plan: set[int] = set()
-        self.everything = self.lost = sum(question.weights.values())
+        self.question: Question = question
+        self.budget, self.money, self.report = budget, money, report
+        self._given = question.problem.given
+        self.plan = set(self._given)
+        self.everything = sum(question.weights.values())
+        self.lost = question.lost_weight(self.plan)
         self.cost = self.least_lost = self.least_cost = 0
 
     def offer(self, plan: Collection[int]) -> None:
-        plan = self.question.problem.costs.keys() & plan
+        plan = self.question.problem.costs.keys() & {*plan, *self._given}
         if plan != self.plan and (cost := self.question.problem.cost_of(plan)) <= self.money:
             lost = self.question.lost_weight(plan)
             if (lost, cost) <= (self.lost, self.cost):
@@ -52,6 +65,27 @@ class Standing:
         self.least_cost = max(self.least_cost, least_cost)
         if self.report is not None:
             self.report(self.progress)
+
+    def listener(self, by_weight: bool, others: int | None = None) -> Callable[[Found], bool]:
+        """Books a search's plans and bounds. `others` bounds the cases that it does not cover."""
+        booked = None
+
+        def book(found: Found) -> bool:
+            nonlocal booked
+            if found.value != booked:
+                booked = found.value
+                self.offer(found.plan or ())
+            bound = math.ceil(found.bound or 0)
+            bound = bound if others is None else min(bound, others)
+            self.raise_bounds(*([bound, 0] if by_weight else [0, bound]))
+            return False
+
+        return book
+
+    @property
+    def outcome(self) -> Outcome:
+        whole = self.question.whole
+        return Outcome((self.plan - self._given) | whole.required, self.progress)
 
     @property
     def progress(self) -> BudgetProgress:

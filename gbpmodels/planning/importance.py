@@ -1,21 +1,24 @@
 """What each crossing of the cheapest plan is worth: the price of doing without it."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 from typing import Any, Unpack
 
+from gbpmodels.algorithms.losses import share_losses
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.records import crossing_record
-from gbpmodels.landscape.verification import Revisions
+from gbpmodels.landscape.revisions import Revisions
 from gbpmodels.planning.options import Common, apply_options, cheapest_plan
 from gbpmodels.planning.substitutes import Finding, Substitutes, quick_findings
 from gbpmodels.planning.team import Team
-from gbpmodels.problem.integer import Problem, whole_problem
+from gbpmodels.problem.integer import Problem
 from gbpmodels.problem.result import Result, StopReason
+from gbpmodels.problem.stating import demand_of, whole_problem
 from gbpmodels.solving.outcome import stopped_by
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.clock import Clock, OutOfTime, deferred_interrupts
@@ -29,6 +32,9 @@ class CrossingImportance:
 
     For any other, the best plan found without it costs `extra_cost` more than the plan, and none
     costs less than `extra_bound` more. `substitutes` are the positions that this other plan adds.
+
+    If it is simply left out, each habitat in `share_losses` loses that much of its share.
+    `share_lost` is the mean of that over all habitats, by weight; None if time did not reach it.
     """
 
     index: int
@@ -39,6 +45,8 @@ class CrossingImportance:
     extra_cost: Number | None = None
     extra_bound: Number | None = None
     substitutes: tuple[int, ...] = ()
+    share_lost: float | None = None
+    share_losses: Mapping[str, float] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True)
@@ -83,17 +91,46 @@ def importance_with(
             e: CrossingImportance(e, instance.crossings[e], False, extra_bound=bound)
             for e in sorted(built)
         }
+        losses: Mapping[int, dict[str, Any]] = {}
         with suppress(OutOfTime):
             with clock.phase("presolve"):
                 problem = whole_problem(instance, settings.required, clock.with_grace())
+                losses = _losses(problem, plan, clock.with_grace())
             for finding in _findings(problem, plan, settings, clock, advance):
                 entries[finding.crossing] = _entry(problem, finding, least)
-        ranking = list(entries.values())
-        ranking.sort(key=lambda e: (-len(e.dependent), e.extra_cost is None, -(e.extra_cost or 0)))
+        ranking = [replace(entry, **losses[e]) if losses else entry for e, entry in entries.items()]
+        ranking.sort(key=_rank)
         reason = "proved" if all(entry.proved for entry in ranking) else stopped_by(clock)
         if reason == "precision" and plan.stop_reason == "time_limit":
             reason = "time_limit"
         return Importance(plan, "interrupted" if clock.interrupted else reason, tuple(ranking))
+
+
+def _rank(entry: CrossingImportance) -> tuple[object, ...]:
+    by_cost = not entry.essential, entry.extra_cost is None, -(entry.extra_cost or 0)
+    return *by_cost, -(entry.share_lost or 0), -len(entry.dependent)
+
+
+def _losses(problem: Problem, plan: Result, clock: Clock) -> dict[int, dict[str, Any]]:
+    """For each crossing of the plan, its `share_lost` and `share_losses`."""
+    instance, there = problem.instance, problem.given.union(plan.indices)
+    by_name = {graph.name: graph for graph in problem.graphs}
+    weights = {habitat.name: float(habitat.weight) for habitat in instance.habitats}
+    lost: dict[int, dict[str, float]] = {e: {} for e in there}
+    for k, habitat in enumerate(clock.timed(instance.habitats)):
+        amounts = demand_of(instance, k).amounts
+        for e, loss in share_losses(by_name[habitat.name], amounts, there).items():
+            if loss:
+                lost[e][habitat.name] = float(loss)
+    everything = sum(weights.values()) or 1
+    return {
+        e: {
+            "share_lost": math.fsum(weights[name] * loss for name, loss in own.items())
+            / everything,
+            "share_losses": own,
+        }
+        for e, own in lost.items()
+    }
 
 
 def _findings(

@@ -13,6 +13,7 @@ from gbpmodels.solving.routing import Router
 from gbpmodels.solving.settings import Settings
 from gbpmodels.solving.what_if import CrossingName, what_if
 from gbpmodels.support.clock import Clock
+from gbpmodels.support.exact import Number
 
 
 class Common(TypedDict, total=False):
@@ -27,6 +28,7 @@ class Common(TypedDict, total=False):
     forbid: Iterable[CrossingName]
     species: Iterable[str] | None
     exclude: Iterable[str]
+    target: Number | None
 
 
 def apply_options(
@@ -35,7 +37,7 @@ def apply_options(
     """The instance with the what-ifs applied, and the remaining options as settings."""
     if strangers := common.keys() - Common.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(strangers)!r}")
-    changes = ("require", "forbid", "species", "exclude")
+    changes = ("require", "forbid", "species", "exclude", "target")
     keywords: dict[str, Any] = dict(common)
     instance, required = what_if(instance, **{k: keywords.pop(k) for k in changes if k in keywords})
     return instance, Settings(required=required, jobs=jobs, scheduler=scheduler, **keywords)
@@ -52,5 +54,6 @@ def cheapest_plan(instance: Instance, settings: Settings, clock: Clock) -> Resul
     result = solve_with(instance, replace(settings, time_limit=limit))
     if result.stop_reason == "heuristic":
         limit = None if limit is None else clock.remaining
-        return solve_with(instance, replace(settings, formulation="cut", time_limit=limit))
+        name = "share-cut" if instance.has_targets else "cut"
+        return solve_with(instance, replace(settings, formulation=name, time_limit=limit))
     return result

@@ -12,13 +12,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gbpmodels.algorithms.exchange import ExchangePlan
-from gbpmodels.algorithms.heuristic import guided_plan
-from gbpmodels.formulations import cut
+from gbpmodels.algorithms.plans import lean
+from gbpmodels.algorithms.targets import TargetHeuristic
 from gbpmodels.planning.options import router_for
-from gbpmodels.problem.integer import Problem
+from gbpmodels.problem.integer import Problem, Share, Subgraph
 from gbpmodels.problem.pieces import split
 from gbpmodels.problem.reductions import reduce
-from gbpmodels.solving.model import Guide, Model
+from gbpmodels.problem.shares import is_met
+from gbpmodels.solving.model import Guide, Model, guide_for
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.clock import Clock, OutOfTime
 
@@ -42,10 +43,30 @@ class Finding(NamedTuple):
 def quick_findings(problem: Problem, built: set[int], clock: Clock) -> Iterator[Finding]:
     """With no solver: stand-ins for each crossing, and the rest of the plan as it is."""
     plan = ExchangePlan(problem, built | problem.given, clock)
+    position = {habitat.name: k for k, habitat in enumerate(problem.instance.habitats)}
+    shares_at = problem.shares_at
     for e in clock.timed(sorted(built)):
-        dependent = [k for k in problem.holders[e] if plan.trees[k].get(e) == set()]
+        dependent = [
+            problem.habitats[k] for k in problem.holders[e] if plan.trees[k].get(e) == set()
+        ]
+        rest = plan.built - {e} if problem.shares else set()
+        broken = [_without(share, e) for share in shares_at[e] if not is_met(share, rest)]
+        dependent += [share.graph for share in broken if not is_met(share)]
         added = set() if dependent else _stand_ins(plan.open_cuts(e), problem.costs)
-        yield Finding(e, added, {e}, 0, tuple(problem.habitats[k].name for k in dependent))
+        if broken and not dependent:
+            mending = problem.restricted_to((), broken)
+            grown = TargetHeuristic(mending, clock).first(rest | added)
+            added = lean(mending, grown, grown - rest - added, clock) - plan.built
+        names = sorted((graph.name for graph in dependent), key=position.__getitem__)
+        yield Finding(e, added, {e}, 0, tuple(names))
+
+
+def _without(share: Share, e: int) -> Share:
+    return share._replace(graph=_graph_without(share.graph, e))
+
+
+def _graph_without(graph: Subgraph, e: int) -> Subgraph:
+    return graph._replace(edges=[edge for edge in graph.edges if edge[2] != e])
 
 
 def _stand_ins(cuts: list[set[int]], costs: Mapping[int, int]) -> set[int]:
@@ -63,6 +84,7 @@ def _stand_ins(cuts: list[set[int]], costs: Mapping[int, int]) -> set[int]:
 class _Piece:
     problem: Problem
     built: set[int]
+    forced: set[int]
     model: Model | None = None
 
 
@@ -72,7 +94,7 @@ class Substitutes:
     ) -> None:
         self.problem, self.built, self.is_optimal = problem, built, is_optimal
         self.settings = settings
-        self.backend = router_for(problem.instance, settings).backend("general")
+        self.router = router_for(problem.instance, settings)
         self._piece_of: dict[int, _Piece] = {}
         self._seen: dict[int, Finding] = {}
 
@@ -90,7 +112,9 @@ class Substitutes:
     def _search(self, piece: _Piece, finding: Finding, clock: Clock, share: float) -> Finding:
         problem, e, cost = piece.problem, finding.crossing, piece.problem.cost_of(piece.built)
         if piece.model is None:
-            piece.model = Model.of(lambda: cut.state(problem), self.backend, self.settings, clock)
+            piece.model = Model.chosen(
+                self.router.modelling(problem), problem, self.settings, clock
+            )
             # Solved once as it is, for the rows that the search without any crossing will need.
             piece.model.solve(
                 clock.share(0.5), Guide(None, problem.cost_of, piece.built), keep_rows=True
@@ -98,16 +122,16 @@ class Substitutes:
         clock.check()
         habitats = list(problem.habitats)
         for k in problem.holders[e]:
-            habitats[k] = habitats[k]._replace(edges=[x for x in habitats[k].edges if x[2] != e])
-        others = problem.restricted_to(habitats)
+            habitats[k] = _graph_without(habitats[k], e)
+        others = problem.restricted_to(habitats, [_without(share, e) for share in problem.shares])
         start = (piece.built - finding.removed) | (finding.added & problem.costs.keys())
         found = piece.model.solve(
             clock.share(share),
-            Guide(lambda values: guided_plan(others, values, clock), problem.cost_of, start),
-            fixed={e: 0},
+            guide_for(others, self.settings, clock, start),
+            fixed={e: 0} | dict.fromkeys(piece.forced, 1),
             floor=cost if self.is_optimal else 0,
         )
-        plan = found.plan or start
+        plan = (start if found.plan is None else found.plan) | piece.forced
         change = Finding(e, plan - piece.built, piece.built - plan)
         for other in change.removed:
             if change.extra(problem) <= self._seen.get(other, change).extra(problem):
@@ -118,9 +142,13 @@ class Substitutes:
         """None if no habitat can use the crossing, as in a plan that is not optimal."""
         if not self._piece_of:
             # The rules that argue from cost would drop the very substitutes that are wanted.
-            rest = reduce(self.problem, clock, by_cost=False).rest
+            forced, rest = reduce(self.problem, clock, by_cost=False)
             clock.check()
             for problem in split(rest):
-                piece = _Piece(problem, self.built & problem.costs.keys())
+                piece = _Piece(
+                    problem,
+                    problem.costs.keys() & (self.built | forced),
+                    problem.costs.keys() & forced,
+                )
                 self._piece_of |= dict.fromkeys(piece.built, piece)
         return self._piece_of.get(e)

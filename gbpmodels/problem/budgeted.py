@@ -1,7 +1,7 @@
 """The problem under a budget, in which each habitat may stay unconnected."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -16,17 +16,19 @@ from gbpmodels.problem.graphs import (
     quotient,
     spanning_forest,
 )
-from gbpmodels.problem.integer import Problem, Subgraph
+from gbpmodels.problem.integer import Problem, Share, Subgraph
+from gbpmodels.problem.shares import is_met, share_bound
 from gbpmodels.support.clock import Clock
 from gbpmodels.support.exact import to_integers
 
 
 @dataclass(frozen=True)
 class BudgetProblem:
-    """Habitat h counts with `weights[h]` if all of `blocks[h]` are connected.
+    """Habitat h counts with `weights[h]` if all of `blocks[h]` are connected. With a target below
+    1 it has no blocks, and counts if `shares[h]` is met.
 
-    `alone[h]` is the least that it costs if it is the only one. `free_weight` is the weight of the
-    habitats that need no crossing.
+    `alone[h]` is at most what it costs if it is the only one, and without a target just that.
+    `free_weight` is the weight of the habitats that need no crossing.
     """
 
     whole: Problem
@@ -35,6 +37,7 @@ class BudgetProblem:
     alone: Mapping[int, int]
     free_weight: int
     weight_unit: Fraction
+    shares: Mapping[int, Share]
 
     @cached_property
     def problem(self) -> Problem:
@@ -44,20 +47,34 @@ class BudgetProblem:
     def users(self) -> Mapping[int, Sequence[int]]:
         """For each crossing, the habitats that can use it."""
         users = defaultdict(list)
-        for h, own in self.blocks.items():
-            for _, _, e in chain.from_iterable(block.edges for block in own):
+        for h in self.blocks:
+            for _, _, e in chain.from_iterable(graph.edges for graph in self.graphs(h)):
                 users[e].append(h)
         return users
 
     def connected_by(self, plan: Collection[int]) -> list[int]:
-        return [h for h, own in self.blocks.items() if all(is_connected(b, plan) for b in own)]
+        return [
+            h
+            for h, own in self.blocks.items()
+            if (
+                is_met(self.shares[h], plan)
+                if h in self.shares
+                else all(is_connected(b, plan) for b in own)
+            )
+        ]
+
+    def graphs(self, h: int) -> Sequence[Subgraph]:
+        return [self.shares[h].graph] if h in self.shares else self.blocks[h]
 
     def lost_weight(self, plan: Collection[int]) -> int:
         return sum(self.weights.values()) - sum(self.weights[h] for h in self.connected_by(plan))
 
-    def only(self, habitats: Iterable[int]) -> Problem:
+    def only(self, habitats: Collection[int]) -> Problem:
         """The plain problem of connecting these."""
-        return self.whole.restricted_to([block for h in habitats for block in self.blocks[h]])
+        shares = [self.shares[h] for h in habitats if h in self.shares]
+        return self.whole.restricted_to(
+            [block for h in habitats for block in self.blocks[h]], shares
+        )
 
     def within(self, money: int) -> "BudgetProblem":
         """Without the habitats that this money could not connect even alone."""
@@ -80,7 +97,14 @@ def budget_problem(whole: Problem, clock: Clock) -> BudgetProblem:
     found: dict[int, list[Subgraph]] = {}
     weights: dict[int, int] = {}
     alone: dict[int, int] = {}
-    for h, habitat in enumerate(clock.timed(whole.habitats)):
+    shares = {share.demands[0].habitat: share for share in whole.shares}
+    for h, share in clock.timed(shares.items()):
+        if is_met(share, given):
+            free += multiples[h]
+        elif multiples[h] and is_met(share):
+            found[h], weights[h], alone[h] = [], multiples[h], share_bound(share, whole)
+    positions = [h for h in range(len(multiples)) if h not in shares]
+    for h, habitat in zip(positions, clock.timed(whole.habitats), strict=True):
         tree = spanning_forest(habitat.size, sorted(habitat.edges, key=lambda e: whole.costs[e[2]]))
         if multiples[h] and len(tree) == habitat.size - 1:
             first = first_with.setdefault(frozenset(habitat.crossings), h)
@@ -89,7 +113,7 @@ def budget_problem(whole: Problem, clock: Clock) -> BudgetProblem:
                 alone[first] = whole.cost_of(e for _, _, e in tree)
             else:
                 free += multiples[h]
-    return BudgetProblem(whole, found, weights, alone, free, unit)
+    return BudgetProblem(whole, found, weights, alone, free, unit, shares)
 
 
 def _blocks_of(habitat: Subgraph, given: set[int]) -> list[Subgraph]:

@@ -99,3 +99,17 @@ def is_connected(habitat: Subgraph, built: Container[int] | None = None) -> bool
     """By the built crossings, or else by all."""
     edges = habitat.edges if built is None else [x for x in habitat.edges if x[2] in built]
     return len(spanning_forest(habitat.size, edges)) == habitat.size - 1
+
+
+def from_the_root(size: int, tree: Sequence[Edge], root: int = 0) -> list[Edge]:
+    """The edges of the root's tree as (parent, child, crossing), parents first."""
+    around: list[list[Edge]] = [[] for _ in range(size)]
+    for u, v, e in tree:
+        around[u].append((u, v, e))
+        around[v].append((v, u, e))
+    order = around[root]
+    for parent, child, _ in order:
+        for edge in around[child]:
+            if edge[1] != parent:
+                order.append(edge)
+    return order

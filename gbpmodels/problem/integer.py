@@ -1,5 +1,6 @@
 """The problem as algorithms see it: integer costs, and one small graph per habitat."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -8,9 +9,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from gbpmodels.landscape.instance import Instance
-from gbpmodels.landscape.parts import Id
-from gbpmodels.support.clock import Clock
-from gbpmodels.support.exact import to_integers
+from gbpmodels.support.exact import Number, to_fraction
 
 Edge = tuple[int, int, int]
 
@@ -31,9 +30,25 @@ class Subgraph(NamedTuple):
         return [crossing for _, _, crossing in self.edges]
 
 
+class Demand(NamedTuple):
+    """The vertices of one piece must hold `need` of these amounts. `habitat` is a position."""
+
+    habitat: int
+    amounts: Sequence[int]
+    need: int
+
+
+class Share(NamedTuple):
+    """A graph of which one connected piece must meet all the demands. Its vertices are patches."""
+
+    graph: Subgraph
+    demands: Sequence[Demand]
+
+
 @dataclass(frozen=True)
 class Problem:
-    """Choose the cheapest keys of `costs` that connect every subgraph in `habitats`.
+    """Choose the cheapest keys of `costs` that connect every subgraph in `habitats`, and meet
+    every one of `shares`, which come from targets below 1.
 
     Costs are integer multiples of `unit`, and an existing crossing costs nothing. Neither does a
     `required` one, since `prepaid` has covered it.
@@ -45,6 +60,7 @@ class Problem:
     unit: Fraction
     required: frozenset[int] = frozenset()
     prepaid: int = 0
+    shares: Sequence[Share] = ()
 
     @cached_property
     def holders(self) -> Mapping[int, Sequence[int]]:
@@ -55,94 +71,47 @@ class Problem:
                 holders[crossing].append(position)
         return holders
 
+    @cached_property
+    def shares_at(self) -> Mapping[int, Sequence[Share]]:
+        """For each crossing, the shares that can use it."""
+        shares: dict[int, list[Share]] = defaultdict(list)
+        for share in self.shares:
+            for e in share.graph.crossings:
+                shares[e].append(share)
+        return shares
+
+    @property
+    def graphs(self) -> list[Subgraph]:
+        return [*self.habitats, *(share.graph for share in self.shares)]
+
     @property
     def given(self) -> set[int]:
         """The crossings that every plan has without choosing them."""
         crossings = self.instance.crossings
         return {e for e in self.costs if e in self.required or crossings[e].status == "existing"}
 
+    def money(self, budget: Number | Fraction) -> int:
+        """What a budget leaves for the crossings to choose, in the problem's units."""
+        return math.floor(to_fraction(budget) / self.unit) - self.prepaid
+
     def cost_of(self, crossings: Iterable[int]) -> int:
         return sum(map(self.costs.__getitem__, crossings))
 
-    def restricted_to(self, habitats: Sequence[Subgraph]) -> "Problem":
-        """These habitats alone, with just the crossings that they can use."""
-        costs = self.costs
-        used = {e: costs[e] for habitat in habitats for _, _, e in habitat.edges}
-        return replace(self, habitats=habitats, costs=used)
-
-
-def whole_problem(
-    instance: Instance, required: frozenset[int] = frozenset(), clock: Clock | None = None
-) -> Problem:
-    """Every habitat and every crossing: right whatever else a model demands."""
-    usable = [e for e, crossing in enumerate(instance.crossings) if crossing.status != "forbidden"]
-    costs, unit, prepaid = _integer_costs(instance, required)
-    habitats = induced_subgraphs(instance, usable, clock)
-    return Problem(instance, habitats, dict(enumerate(costs)), unit, required, prepaid)
+    def restricted_to(
+        self, habitats: Sequence[Subgraph], shares: Sequence[Share] = ()
+    ) -> "Problem":
+        """These habitats and shares alone, with just the crossings that they can use."""
+        costs, graphs = self.costs, [*habitats, *(share.graph for share in shares)]
+        used = {e: costs[e] for graph in graphs for _, _, e in graph.edges}
+        return replace(self, habitats=habitats, costs=used, shares=shares)
 
 
 def priced(problem: Problem) -> Problem:
     """With the user's own prices for costs, for a model that the user will see."""
     crossings = problem.instance.crossings
     prices: dict[int, Any] = {}
-    for e in problem.costs:
-        cost = 0 if crossings[e].status == "existing" else crossings[e].cost
+    for e, multiple in problem.costs.items():
+        # A forbidden crossing shows its price, though no plan pays it.
+        cost = crossings[e].cost if multiple or crossings[e].status == "forbidden" else 0
         prices[e] = cost if isinstance(cost, int) else float(cost)
     return replace(problem, costs=prices, unit=Fraction(1))
-
-
-def plain_problem(instance: Instance, required: frozenset[int] = frozenset()) -> Problem:
-    """The paper's simple graph: the cheapest of parallel sites, and identical habitats once."""
-    costs, unit, prepaid = _integer_costs(instance, required)
-    crossings = instance.crossings
-    cheapest: dict[tuple[Id, Id], int] = {}
-    for e, crossing in enumerate(crossings):
-        if crossing.status != "forbidden":
-            ends = crossing.target, crossing.source
-            if ends not in cheapest:
-                ends = crossing.source, crossing.target
-            rival = cheapest.setdefault(ends, e)
-            if costs[e] < costs[rival] or crossing.status == "existing" or e in required:
-                cheapest[ends] = e
-    seen = set()
-    habitats = []
-    for habitat, subgraph in zip(
-        instance.habitats, induced_subgraphs(instance, cheapest.values()), strict=True
-    ):
-        if subgraph.size > 1 and (patches := frozenset(habitat.patches)) not in seen:
-            seen.add(patches)
-            habitats.append(subgraph)
-    used = {e: costs[e] for habitat in habitats for _, _, e in habitat.edges}
-    return Problem(instance, habitats, used, unit, required, prepaid)
-
-
-def induced_subgraphs(
-    instance: Instance, usable: Iterable[int], clock: Clock | None = None
-) -> list[Subgraph]:
-    """One subgraph per habitat, whose vertex i is the habitat's patch i."""
-    leaving: dict[Id, list[tuple[Id, int]]] = defaultdict(list)
-    crossings = instance.crossings
-    for e in usable:
-        crossing = crossings[e]
-        leaving[crossing.source].append((crossing.target, e))
-    subgraphs = []
-    for habitat in clock.timed(instance.habitats, 10) if clock else instance.habitats:
-        vertex = {patch: v for v, patch in enumerate(habitat.patches)}
-        edges = [
-            (u, vertex[target], e)
-            for source, u in vertex.items()
-            for target, e in leaving[source]
-            if target in vertex
-        ]
-        subgraphs.append(Subgraph(habitat.name, len(vertex), edges))
-    return subgraphs
-
-
-def _integer_costs(instance: Instance, required: frozenset[int]) -> tuple[list[int], Fraction, int]:
-    costs, unit = to_integers(
-        [c.cost if c.status == "candidate" else 0 for c in instance.crossings]
-    )
-    prepaid = sum(costs[e] for e in required)
-    for e in required:
-        costs[e] = 0
-    return costs, unit, prepaid

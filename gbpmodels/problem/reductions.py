@@ -7,11 +7,13 @@
    spanning tree of its block goes. With the shared crossings contracted, the rest of a minimum
    spanning tree is built.
 
-Rule 4 and the free crossings argue from cost, so they hold for the plain problem only.
+Rule 4 and the free crossings argue from cost, so they hold for the plain problem only. All
+four are for habitats that are connected wholly; `shares.py` has the rules for the others.
 """
 
 from collections import deque
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from gbpmodels.problem.graphs import (
@@ -23,7 +25,11 @@ from gbpmodels.problem.graphs import (
     spanning_forest,
 )
 from gbpmodels.problem.integer import Edge, Problem, Subgraph
+from gbpmodels.problem.shares import reduce_shares
 from gbpmodels.support.clock import Clock
+
+# Stands among the holders of a crossing, which is then never private. It is never visited.
+_A_SHARE = -1
 
 
 class Reduced(NamedTuple):
@@ -38,10 +44,17 @@ def reduce(problem: Problem, clock: Clock, by_cost: bool = True) -> Reduced:
 
     Without `by_cost`, every plan survives and not just one optimum: all plans hold what is forced.
     """
+    problem = reduce_shares(problem)
     reducer = _Reducer(problem, by_cost)
     while reducer.queue and not clock.expired:
         reducer.visit(reducer.queue.popleft())
-    return Reduced(reducer.forced, problem.restricted_to(reducer.remaining()))
+    rest = problem.restricted_to(reducer.remaining(), problem.shares)
+    if rest.shares:
+        # A share keeps the crossings that are decided, and has them for nothing.
+        rest = replace(
+            rest, costs={e: 0 if e in reducer.forced else c for e, c in rest.costs.items()}
+        )
+    return Reduced(reducer.forced, rest)
 
 
 class _Reducer:
@@ -52,9 +65,12 @@ class _Reducer:
         )
         self.live = dict(enumerate(problem.habitats))
         self.holders = {e: set(holders) for e, holders in problem.holders.items()}
+        for share in problem.shares:
+            for e in share.graph.crossings:
+                self.holders[e].add(_A_SHARE)
         # Small habitats first: what they force shrinks the large ones before these are visited.
         self.queue = deque(sorted(self.live, key=lambda key: len(self.live[key].edges)))
-        self.queued = set(self.live)
+        self.queued = {*self.live, _A_SHARE}
         self.next_key = len(self.live)
         self.known_blocks: set[int] = set()
         self.by_form: dict[Hashable, int] = {}

@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.records import crossing_record
+from gbpmodels.landscape.shares import WithShares
 from gbpmodels.problem.variant import Variant
 from gbpmodels.support.errors import SolverError
 from gbpmodels.support.exact import Number, to_fraction
@@ -49,7 +50,7 @@ class Statistics:
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(WithShares):
     """A verified plan with a bound on the optimum, or the reason why there is none.
 
     `indices` are the positions of `crossings` in the instance. `objective` is set only where an
@@ -101,6 +102,7 @@ class Result:
             "formulation": self.formulation,
             "backend": self.backend,
             "notes": list(self.notes),
+            **self.share_records(),
             "statistics": asdict(self.statistics),
             "indices": list(self.indices),
             "crossings": [crossing_record(crossing) for crossing in self.crossings],

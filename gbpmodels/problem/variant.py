@@ -31,7 +31,7 @@ class Variant:
 
 def classify(problem: Problem) -> Variant:
     """The variant of the instance behind a plain problem."""
-    shape = shape_of(problem.habitats)
+    shape = shape_of(problem.graphs)
     return Variant(costs_of(problem.instance), shape, _reason(problem, shape))
 
 
@@ -59,12 +59,12 @@ def _reason(problem: Problem, shape: Shape) -> str:
     if shape == "tree":
         return "every habitat is a tree"
     if shape == "general":
-        habitat = next(filter(_is_general, problem.habitats))
+        habitat = next(filter(_is_general, problem.graphs))
         return (
             f"habitat {quote(habitat.name)} is neither a tree nor a chordless cycle "
             f"({habitat.size} patches, {counted(len(habitat.edges), 'link')})"
         )
-    cycles = [habitat for habitat in problem.habitats if len(habitat.edges) == habitat.size]
+    cycles = [habitat for habitat in problem.graphs if len(habitat.edges) == habitat.size]
     if shape == "face":
         return f"habitat {quote(cycles[0].name)} is a cycle, and no crossing lies in more than two"
     ((busiest, most),) = _uses_by_cycles(cycles).most_common(1)

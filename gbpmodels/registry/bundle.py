@@ -43,7 +43,7 @@ def bundle(registry: Registry) -> dict[str, bytes]:
             large = {"above": route.large_above, "formulation": route.large_formulation}
             routes.setdefault(costs, {})[shape] = {
                 "formulation": route.formulation,
-                "backends": list(route.backends),
+                **({"backends": list(route.backends)} if route.backends else {}),
                 "large": large if route.large_formulation else None,
             }
     document = {

@@ -27,6 +27,11 @@ class Registry:
     backends: Mapping[str, BackendEntry]
     files: tuple[str, ...] = ()
 
+    def route(self, costs: str, kind: str) -> Route:
+        """`kind` is a shape, or "targets"."""
+        route = self.routes[costs, kind]
+        return replace(route, backends=route.backends or self.routes[costs, "general"].backends)
+
     def formulation(self, name: str) -> FormulationEntry:
         if name not in self.formulations:
             raise InputError(unknown("formulation", name, [*self.formulations, "auto"]))

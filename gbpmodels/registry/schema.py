@@ -27,6 +27,7 @@ class RoutesByShape(Section):
     face: Route = Route()
     cycle: Route = Route()
     general: Route = Route()
+    targets: Route = Route()
 
 
 class Routes(Section):

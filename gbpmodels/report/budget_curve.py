@@ -2,21 +2,19 @@
 
 import textwrap
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gbpmodels.formats.delimited import write_csv
-from gbpmodels.formats.json_text import to_json
-from gbpmodels.formats.reading import suffix_of
-from gbpmodels.formats.writing import write_text
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.records import Record
 from gbpmodels.planning.budget import BudgetPlan
 from gbpmodels.problem.result import PLAN_VERSION
-from gbpmodels.report.plan_files import PICTURE_SUFFIXES
+from gbpmodels.report.curves import CurveView, share_columns
 from gbpmodels.report.style import COLOURS
 from gbpmodels.report.words import printable
 from gbpmodels.support.errors import listing
 
-CURVE_SUFFIXES = (".json", ".csv", ".xlsx", *PICTURE_SUFFIXES)
 MOST_STEPS_NAMED = 30
 
 
@@ -33,33 +31,24 @@ def curve_records(plans: Sequence[BudgetPlan]) -> list[dict[str, Any]]:
     return records
 
 
-def curve_document(plans: Sequence[BudgetPlan]) -> dict[str, object]:
-    steps = [
-        plan.to_dict() | record for plan, record in zip(plans, curve_records(plans), strict=True)
+def budget_curve_view(instance: Instance, title: str, plans: Sequence[BudgetPlan]) -> CurveView:
+    records = curve_records(plans)
+    steps = [plan.to_dict() | record for plan, record in zip(plans, records, strict=True)]
+    # A habitat of one patch is connected whatever is built, so people are not told of it.
+    single = {habitat.name for habitat in instance.habitats if len(habitat.patches) == 1}
+    changes = [r | {"adds": [name for name in r["adds"] if name not in single]} for r in records]
+    table = [
+        record | {key: "; ".join(record[key]) for key in ("adds", "drops")} | share_columns(plan)
+        for record, plan in zip(changes, plans, strict=True)
     ]
-    return {"version": PLAN_VERSION, "steps": steps}
+    plot = partial(_plot, title, changes, plans[0].partial)
+    return CurveView(title, "budgets", {"version": PLAN_VERSION, "steps": steps}, table, plot)
 
 
-def write_curve(title: str, plans: Sequence[BudgetPlan], path: Path) -> None:
-    records = [
-        r | {key: "; ".join(r[key]) for key in ("adds", "drops")} for r in curve_records(plans)
-    ]
-    if suffix_of(path) == ".json":
-        write_text(path, to_json(curve_document(plans)))
-    elif suffix_of(path) == ".csv":
-        write_csv(path, records)
-    elif suffix_of(path) == ".xlsx":
-        from gbpmodels.formats.workbook import write_sheets
-
-        write_sheets(path, {"budgets": (records, ())})
-    else:
-        _plot(title, plans, path)
-
-
-def _plot(title: str, plans: Sequence[BudgetPlan], path: Path) -> None:
+def _plot(title: str, records: Sequence[Record], by_share: bool, path: Path) -> None:
     from gbpmodels.report.figures import figure_at
 
-    steps = [record for record in curve_records(plans) if record["cost"] is not None]
+    steps = [record for record in records if record["cost"] is not None]
     changes = [step for step in steps if step["adds"] or step["drops"]][:MOST_STEPS_NAMED]
     with figure_at(path, 10, max(4.5, 0.42 * len(changes))) as figure:
         axes, key = figure.subplots(1, 2, width_ratios=[3, 2])
@@ -78,7 +67,12 @@ def _plot(title: str, plans: Sequence[BudgetPlan], path: Path) -> None:
                 )
             )
         unproved = " (hollow: not proved)" * ("white" in fills)
-        axes.set(xlabel="cost" + unproved, ylabel="weight of the connected habitats")
+        weighed = (
+            "sum of weight times connected share"
+            if by_share
+            else "weight of the connected habitats"
+        )
+        axes.set(xlabel="cost" + unproved, ylabel=weighed)
         axes.set_title(printable(title), weight="bold")
         axes.grid(alpha=0.25)
         key.set_axis_off()

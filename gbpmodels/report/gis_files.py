@@ -12,6 +12,7 @@ import shapely
 from numpy.typing import NDArray
 
 from gbpmodels.formats.delimited import cell_text, header_of
+from gbpmodels.formats.instance_tables import flat
 from gbpmodels.formats.json_text import to_json
 from gbpmodels.formats.writing import replacing, write_text
 from gbpmodels.geo.layers import Shapes, valid_areas
@@ -100,14 +101,19 @@ def _layers(view: PlanView) -> tuple[dict[str, Features], bool]:
     built = set(view.built)
     crossings = _with_columns(
         [
-            crossing_record(crossing) | {"status": crossing.status}
+            flat(crossing_record(crossing)) | {"status": crossing.status}
             for crossing in instance.crossings
         ],
         [{"built": e in built} | view.results_for(e) for e in range(len(instance.crossings))],
     )
+    figures = ("connected_by_plan", "share_before", "share_after")
+    shares = {h.name: {key: getattr(h, key) for key in figures} for h in view.shares.habitats}
     habitats = _with_columns(
         [habitat_record(habitat) | {"weight": habitat.weight} for habitat in instance.habitats],
-        [{"connected": habitat.name not in view.unconnected} for habitat in instance.habitats],
+        [
+            {"connected": habitat.name not in view.unconnected} | shares.get(habitat.name, {})
+            for habitat in instance.habitats
+        ],
     )
     stretches = [
         shape(crossing.geometry, shapely.LineString(scene.paths[e][0]))

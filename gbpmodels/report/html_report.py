@@ -12,6 +12,7 @@ from gbpmodels.formats.writing import write_text
 from gbpmodels.report import style
 from gbpmodels.report.plan_view import PlanView
 from gbpmodels.report.scene import Points, Scene, map_scale, scene_of
+from gbpmodels.report.words import share_text
 
 CANVAS = 100_000
 MOST_LABELLED_PATCHES = 200
@@ -92,6 +93,7 @@ def write_html(view: PlanView, path: Path) -> None:
     page = environment.get_template("report.html").render(
         view=view,
         style=style,
+        share_text=share_text,
         canvas=canvas,
         patches=patches,
         markers=markers,
@@ -130,6 +132,8 @@ def _table(view: PlanView) -> dict[str, Any]:
 def _shown(key: str, value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if key == "share_lost" and isinstance(value, float):
+        return share_text(value)
     if key in ("site_x", "site_y") and isinstance(value, float) and abs(value) > 1000:
         return f"{value:.0f}"
     return cell_text(value)

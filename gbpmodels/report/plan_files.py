@@ -1,6 +1,7 @@
 """Write a plan to a file of whichever kind its name says."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from gbpmodels.formats.delimited import write_csv
@@ -24,6 +25,8 @@ def save_plan(instance: Instance, result: Result, path: StrPath) -> None:
     check_plan_outputs([Path(path)], (), instance)
     if result.cost is None:
         raise InputError(f"{path}: the result is {result.status}, so there is no plan to write")
+    # A result that was made by hand does not know its instance.
+    result = result if result.species else replace(result).on(instance, result.crossings)
     write_plan(result_view(instance, instance.name or "Plan", result), Path(path))
 
 
@@ -57,7 +60,14 @@ def write_plan(view: PlanView, path: Path) -> None:
         from gbpmodels.formats.workbook import write_sheets
 
         summary = [{"item": name, "value": value} for name, value in view.facts]
-        write_sheets(path, {"crossings": (view.table(), _LEADING), "summary": (summary, ())})
+        write_sheets(
+            path,
+            {
+                "crossings": (view.table(), _LEADING),
+                "summary": (summary, ()),
+                "species": (view.shares.share_records()["species"], ("name",)),
+            },
+        )
     elif suffix in GIS_SUFFIXES:
         from gbpmodels.report.gis_files import write_geojson, write_geopackage
 

@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from gbpmodels.formats.instance_tables import flat
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.records import Record, crossing_record
-from gbpmodels.problem.integer import induced_subgraphs
+from gbpmodels.landscape.shares import WithShares, mean_shares
 from gbpmodels.problem.result import Result
-from gbpmodels.report.words import amount, status_words
+from gbpmodels.problem.stating import induced_subgraphs
+from gbpmodels.report.words import amount, share_text, status_words
 
 
 def users_of(instance: Instance, built: Iterable[int]) -> dict[int, list[str]]:
@@ -50,6 +52,7 @@ class PlanView:
     emphasis: str | None = None
     listed: Sequence[int] | None = None
     unconnected: Sequence[str] = ()
+    shares: WithShares = field(default_factory=WithShares)
 
     @cached_property
     def users(self) -> dict[int, list[str]]:
@@ -67,7 +70,7 @@ class PlanView:
         return {"species": "; ".join(self.users.get(e, ())), **self.measures.get(e, {})}
 
     def table(self) -> list[Record]:
-        records = [crossing_record(self.instance.crossings[e]) for e in self.table_order]
+        records = [flat(crossing_record(self.instance.crossings[e])) for e in self.table_order]
         taken = dict.fromkeys(key for record in records for key in record)
         return [
             with_results(taken | record, self.results_for(e))
@@ -75,12 +78,29 @@ class PlanView:
         ]
 
 
+def target_facts(instance: Instance) -> list[tuple[str, str]]:
+    if not instance.has_targets:
+        return []
+    targets = [float(habitat.target_share) for habitat in instance.habitats]
+    ends = dict.fromkeys(f"{100 * target:.6g}%" for target in (min(targets), max(targets)))
+    return [("Target", f"{' to '.join(ends)} of each habitat")]
+
+
+def share_facts(plan: WithShares) -> list[tuple[str, str]]:
+    if not plan.species:
+        return []
+    before, after = map(share_text, mean_shares(plan.species))
+    return [("Mean share connected", f"{after}, from {before}")]
+
+
 def result_view(instance: Instance, title: str, result: Result) -> PlanView:
     facts = [
         ("Crossings to build", f"{len(result.indices):,}"),
         ("Cost", amount(result.cost)),
+        *target_facts(instance),
+        *share_facts(result),
         ("Status", status_words(result.status, result.stop_reason)),
     ]
     if result.status != "optimal":
         facts.append(("No plan costs less than", amount(result.bound)))
-    return PlanView(instance, title, result.indices, result.to_dict(), facts)
+    return PlanView(instance, title, result.indices, result.to_dict(), facts, shares=result)

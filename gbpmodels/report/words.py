@@ -34,3 +34,16 @@ def percent(fraction: float | None) -> str:
 
 def status_words(status: str, stop_reason: str) -> str:
     return status + (f" ({STOP_REASONS[stop_reason]})" if STOP_REASONS[stop_reason] else "")
+
+
+def share_text(share: float | None) -> str:
+    """Only all of it reads 100%, and only none of it 0%."""
+    if share is None:
+        return "-"
+    return (
+        f"{share:.0%}"
+        if share in (0, 1)
+        else "<0.1%"
+        if share < 0.0005
+        else f"{min(share, 0.999):.1%}"
+    )

@@ -11,8 +11,9 @@ from gbpmodels.formats.writing import replacing
 from gbpmodels.formulations.base import Formulation, Statement
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.verification import require_feasible
-from gbpmodels.problem.integer import Problem, plain_problem, priced
+from gbpmodels.problem.integer import Problem, priced
 from gbpmodels.problem.reductions import reduce
+from gbpmodels.problem.stating import plain_problem
 from gbpmodels.problem.variant import classify
 from gbpmodels.solving.extended import whole_model
 from gbpmodels.solving.model import build
@@ -23,7 +24,8 @@ from gbpmodels.support.errors import NotApplicableError, notices
 from gbpmodels.support.exact import to_number
 
 _SAFE_COSTS = (1e-5, 1e9)
-_INSTEAD = "export flow, cut-full or, for trees and cycles, packing"
+_SAFE_AMOUNT = 10**6
+_INSTEAD = "export flow, cut-full, packing for trees and cycles, or share-flow for targets"
 
 
 def export_model(
@@ -35,9 +37,15 @@ def export_model(
     variant = classify(problem)
     name = settings.formulation
     if name == "auto":
-        name = "flow" if variant.habitats == "general" else "packing"
+        name = (
+            "share-flow"
+            if problem.shares
+            else "flow"
+            if variant.habitats == "general"
+            else "packing"
+        )
     router = Router(settings, variant, problem)
-    choice = router.without_backend(name, variant.habitats)
+    choice = router.without_backend(name, "targets" if problem.shares else variant.habitats)
     if not isinstance(choice.method, Formulation):
         raise NotApplicableError(f"{name} has no model to write; {_INSTEAD}")
     if choice.plain:
@@ -56,7 +64,7 @@ def export_model(
         options = {"skip_objective_sense": True} if kind == "mps" else {}
         with replacing(path) as draft, LoggingIntercept(module="pyomo"):
             model.write(str(draft), kind, io_options={"symbolic_solver_labels": True, **options})
-    meaning = "built" if statement.coding is None else "left out"
+    meaning = "left out" if statement.left_out else "built"
     unit = f" Multiply its optimum by {to_number(problem.unit)}." if scaled else ""
     return (
         f"the {name} model, with {model.nvariables():,} variables and {model.nconstraints():,} "
@@ -76,6 +84,8 @@ def _plain_model(
             cost and not _SAFE_COSTS[0] <= cost <= _SAFE_COSTS[1] for cost in rest.costs.values()
         ):
             notices.warning("solvers may misjudge costs this small or large; --scaled avoids that")
+    if any(max(d.amounts) > _SAFE_AMOUNT for share in rest.shares for d in share.demands):
+        notices.warning("solvers may misjudge amounts with this many digits; round them to six")
     statement, model = build(
         lambda: choice.state(rest), Clock(), f"formulation {choice.formulation}"
     )

@@ -6,26 +6,28 @@ argues from cost: every site and every habitat is in the model.
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from pyomo.core import ConcreteModel
 
-from gbpmodels.algorithms.heuristic import guided_plan
+from gbpmodels.algorithms.plans import plans_near
 from gbpmodels.engine.rows import Row, Separator, Values
 from gbpmodels.formats.reading import StrPath
 from gbpmodels.formulations.base import Formulation, Statement
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.verification import require_feasible
-from gbpmodels.problem.integer import Problem, plain_problem, priced, whole_problem
+from gbpmodels.problem.integer import Problem, priced
 from gbpmodels.problem.result import Progress, Result, Statistics, relative_gap
+from gbpmodels.problem.stating import plain_problem, whole_problem
 from gbpmodels.problem.variant import Variant, classify
 from gbpmodels.registry.entries import BackendEntry
 from gbpmodels.solving.model import Found, Guide, Model, build
-from gbpmodels.solving.outcome import stopped_by, timed, with_plan
+from gbpmodels.solving.outcome import finished, stopped_by, with_plan
 from gbpmodels.solving.routing import Choice, Router
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.clock import Clock, OutOfTime, deferred_interrupts
 from gbpmodels.support.errors import InputError, NotApplicableError, SolverError
-from gbpmodels.support.exact import to_fraction, to_number
+from gbpmodels.support.exact import Number, to_fraction, to_number
 
 
 @dataclass(frozen=True)
@@ -42,19 +44,31 @@ class Origin:
 
 
 def build_model(
-    instance: Instance, formulation: str = "cut", *, solvers: StrPath | None = None
+    instance: Instance,
+    formulation: str = "cut",
+    *,
+    solvers: StrPath | None = None,
+    target: Number | None = None,
 ) -> ConcreteModel:
     """A Pyomo model to extend, and then to pass to `solve_model`.
 
     `model.x[e]` is 1 if `instance.crossings[e]` is there in the end: existing crossings are fixed
     at 1 and forbidden ones at 0. `model.cost[e]` is its price; the objective is `total_cost`.
+    With a `target` below 1, here or in the instance, `cut` and `flow` stand for `share-cut` and
+    `share-flow`.
     """
+    instance = instance.with_target(target)
     require_feasible(instance)
-    router = Router(Settings(formulation, solvers=solvers), classify(plain_problem(instance)))
+    if instance.has_targets and formulation in ("cut", "flow"):
+        formulation = f"share-{formulation}"
+    problem = plain_problem(instance)
+    router = Router(Settings(formulation, solvers=solvers), classify(problem), problem)
     entry = router.registry.formulation(formulation)
     if not isinstance(entry.method, Formulation) or "general" not in entry.method.applies_to:
         raise NotApplicableError(f"{formulation} cannot be extended; use cut or flow")
-    choice = Choice(formulation, entry.method, entry.checked_options({}), None)
+    choice = router.without_backend(formulation, "targets" if problem.shares else "general")
+    # The user's rows may speak of the pieces, so those must be right even where x alone would do.
+    choice = replace(choice, options={**choice.options, "lazy": False})
     return whole_model(instance, choice, router, Clock())
 
 
@@ -88,8 +102,12 @@ def solve_model(
     )
     with deferred_interrupts():
         clock = Clock(time_limit)
-        entry = Router(settings, origin.variant).backend("general")
-        return timed(_solve(model, separators, entry, settings, clock), clock)
+        entry = Router(settings, origin.variant).backend(
+            "targets" if origin.problem.shares else "general"
+        )
+        return finished(
+            _solve(model, separators, entry, settings, clock), origin.problem.instance, clock
+        )
 
 
 def solve_formulation(instance: Instance, choice: Choice, router: Router, clock: Clock) -> Result:
@@ -108,7 +126,7 @@ def whole_model(instance: Instance, choice: Choice, router: Router, clock: Clock
     router.check(choice, [problem])
     culprit = f"formulation {choice.formulation}"
     statement, model = build(lambda: choice.state(priced(problem)), clock, culprit)
-    if statement.coding is not None:
+    if statement.left_out:
         raise NotApplicableError(f"{choice.formulation} cannot be extended: x must mean built")
     for e, x in model.x.items():
         if (status := instance.crossings[e].status) != "candidate":
@@ -135,8 +153,10 @@ def _solve(
         return replace(blank, stop_reason=stopped_by(clock))
     fixed = {e: x.value for e, x in model.x.items() if x.fixed}
 
+    near = plans_near(problem, clock, settings.seed)
+
     def guess(values: Values) -> set[int]:
-        plan = guided_plan(problem, dict.fromkeys(problem.costs, 0) | dict(values), clock)
+        plan = near(dict.fromkeys(problem.costs, 0) | dict(values))
         return {e for e in compiled.crossings if fixed.get(e, e in plan)}
 
     rows = []
@@ -149,11 +169,15 @@ def _solve(
         clock,
         Guide(guess) if statement.start else None,
         rows=rows,
-        separators=list(extra),
+        separators=[partial(_on_x, separator, compiled.crossings) for separator in extra],
         enough=lambda found: _enough(found, settings),
     )
     result = _result(blank, found, problem.instance, settings)
     return replace(result, bound=None) if rows and result.cost is None else result
+
+
+def _on_x(separator: Separator, crossings: Iterable[int], values: Values) -> Iterable[Row]:
+    return separator({e: values[e] for e in crossings})
 
 
 def _enough(found: Found, settings: Settings) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 from gbpmodels.landscape.checks import STATUSES
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.verification import explain_infeasibility
-from gbpmodels.problem.integer import plain_problem, whole_problem
+from gbpmodels.problem.stating import habitat_graphs, plain_problem
 from gbpmodels.problem.variant import classify
 from gbpmodels.solving.pipeline import statistics_of
 from gbpmodels.solving.plain import prepare
@@ -17,7 +17,7 @@ from gbpmodels.support.clock import Clock
 
 def intersection_rate(instance: Instance) -> float | None:
     """The paper's lambda: the mean number of habitats on a crossing that lies in any."""
-    uses = [len(holders) for holders in whole_problem(instance).holders.values() if holders]
+    uses = Counter(e for graph in habitat_graphs(instance) for e in graph.crossings).values()
     return sum(uses) / len(uses) if uses else None
 
 
@@ -42,11 +42,13 @@ def inspect_instance(instance: Instance, settings: Settings) -> dict[str, Any]:
     if obstacles:
         return facts | {"route": None, "presolve": None}
     router = Router(settings, variant, problem)
-    choice = router.choose(variant.habitats, len(problem.habitats))
+    choice = router.choose(problem)
     route = {
         "formulation": choice.formulation,
         "backend": choice.backend_name,
-        "source": router.registry.routes[variant.costs, variant.habitats].source,
+        "source": router.registry.route(
+            variant.costs, "targets" if problem.shares else variant.habitats
+        ).source,
     }
     if not choice.plain:
         return facts | {"route": route, "presolve": None}

@@ -16,29 +16,43 @@ from typing import NamedTuple
 
 from pyomo.core import ConcreteModel
 
+from gbpmodels.algorithms.plans import plans_near
 from gbpmodels.engine.program import Program, Vector, compile_model
 from gbpmodels.engine.rows import Row, Separator, Values
 from gbpmodels.engine.search import Search, Solution, Task
 from gbpmodels.engine.stages import run_in_stages
 from gbpmodels.formulations.base import Coding, Statement
+from gbpmodels.problem.integer import Problem
 from gbpmodels.registry.entries import BackendEntry
+from gbpmodels.solving.routing import Choice
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.clock import Clock, OutOfTime
 from gbpmodels.support.errors import SolverError, blamed_on, muted
 
 Plan = Collection[int]
 
+ROUNDS_BETWEEN_PLANS_FOR_SHARES = 4
+
 
 class Guide(NamedTuple):
     """Help from outside the solver.
 
     `heuristic` makes a plan of any point. If `value` gives the objective of a plan, then plans are
-    taken on trust, `start` among them. Without it, each is checked against the model.
+    taken on trust, `start` among them. Without it, each is checked against the model. With `every`,
+    the heuristic also runs after every so many rounds on the relaxation.
     """
 
     heuristic: Callable[[Values], Plan] | None = None
     value: Callable[[Plan], int] | None = None
     start: Plan | None = None
+    every: int = 0
+
+
+def guide_for(problem: Problem, settings: Settings, clock: Clock, start: Plan | None) -> Guide:
+    """The usual help towards the cheapest plan. Without a start, its plans are checked."""
+    every = ROUNDS_BETWEEN_PLANS_FOR_SHARES if problem.shares else 0
+    value = None if start is None else problem.cost_of
+    return Guide(plans_near(problem, clock, settings.seed), value, start, every)
 
 
 @dataclass(frozen=True)
@@ -96,6 +110,12 @@ class Model:
     ) -> "Model":
         return cls(*build(state, clock), backend, settings, clock)
 
+    @classmethod
+    def chosen(cls, choice: Choice, problem: Problem, settings: Settings, clock: Clock) -> "Model":
+        assert choice.backend is not None
+        stated = build(lambda: choice.state(problem), clock, f"formulation {choice.formulation}")
+        return cls(*stated, choice.backend, settings, clock)
+
     def solve(
         self,
         clock: Clock,
@@ -115,7 +135,7 @@ class Model:
         knows, and only plans of a value `below` that figure count. With `keep_rows`, later
         searches keep `rows` and the rows that this one has separated.
         """
-        heuristic, value, start = guide or Guide()
+        heuristic, value, start, every = guide or Guide()
 
         def judged(plan: Plan) -> tuple[Fraction | None, Values]:
             values = self.coding.encode(plan)
@@ -136,6 +156,7 @@ class Model:
             start=first,
             floor=None if floor is None else Fraction(floor),
             heuristic=heuristic and (lambda x: judged(heuristic(self.coding.decode(x)))),
+            repair_every=every,
             enough=enough and (lambda search: enough(Found(self, search))),
             threads=self.settings.threads,
             seed=self.settings.seed,

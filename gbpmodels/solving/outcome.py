@@ -22,8 +22,10 @@ def stopped_by(clock: Clock) -> StopReason:
     return "interrupted" if clock.interrupted else "time_limit" if clock.expired else "precision"
 
 
-def timed(result: Result, clock: Clock) -> Result:
-    return replace(result, statistics=replace(result.statistics, seconds=clock.seconds()))
+def finished(result: Result, instance: Instance, clock: Clock) -> Result:
+    """With its times, and with what its plan buys."""
+    result = replace(result, statistics=replace(result.statistics, seconds=clock.seconds()))
+    return result if result.cost is None else result.on(instance, result.crossings)
 
 
 def with_plan(

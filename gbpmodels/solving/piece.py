@@ -1,18 +1,14 @@
 """Solve one piece of the plain problem with an ILP, and book what comes back."""
 
-from gbpmodels.algorithms.heuristic import guided_plan
 from gbpmodels.solving.ledger import Ledger, Piece
-from gbpmodels.solving.model import Found, Guide, Model, build
+from gbpmodels.solving.model import Found, Model, guide_for
 from gbpmodels.support.clock import Clock
 from gbpmodels.support.errors import SolverError
 
 
 def solve_piece(piece: Piece, ledger: Ledger, clock: Clock) -> None:
     problem, choice = piece.problem, piece.choice
-    assert choice.backend is not None
-    culprit = f"formulation {choice.formulation}"
-    statement, built = build(lambda: choice.state(problem), clock, culprit)
-    model = Model(statement, built, choice.backend, ledger.settings, clock)
+    model = Model.chosen(choice, problem, ledger.settings, clock)
     booked = None
 
     def book(found: Found) -> bool:
@@ -21,8 +17,8 @@ def solve_piece(piece: Piece, ledger: Ledger, clock: Clock) -> None:
             booked = found.value
             if booked != problem.cost_of(plan):
                 raise SolverError(
-                    f"{culprit} is declared plain, but its objective is not the cost of the "
-                    "crossings that x builds"
+                    f"formulation {choice.formulation} is declared plain, but its objective is "
+                    "not the cost of the crossings that x builds"
                 )
             ledger.record_plan(piece, plan)
         if found.bound is not None:
@@ -30,8 +26,8 @@ def solve_piece(piece: Piece, ledger: Ledger, clock: Clock) -> None:
         # Without a start, the solver must find a plan as good as the ledger's by itself.
         return ledger.settled(piece) and booked == piece.cost
 
-    guide = Guide(lambda values: guided_plan(problem, values, clock), problem.cost_of, piece.plan)
-    search = model.solve(clock, guide if statement.start else None, enough=book).search
+    guide = guide_for(problem, ledger.settings, clock, piece.plan)
+    search = model.solve(clock, guide if model.statement.start else None, enough=book).search
     if search.infeasible:
         raise SolverError(f"{choice.label} called a problem infeasible that has a plan")
     piece.imprecise = not search.over

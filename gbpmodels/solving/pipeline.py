@@ -4,19 +4,21 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from gbpmodels.algorithms.exchange import without_spare
+from gbpmodels.algorithms.plans import lean
 from gbpmodels.formats.reading import StrPath
 from gbpmodels.formulations.base import Algorithm
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.verification import explain_infeasibility
-from gbpmodels.problem.graphs import is_connected
-from gbpmodels.problem.integer import Problem, plain_problem
+from gbpmodels.problem.integer import Problem
 from gbpmodels.problem.result import Progress, Result, Statistics, StopReason
+from gbpmodels.problem.shares import is_plan
+from gbpmodels.problem.stating import plain_problem
 from gbpmodels.problem.variant import classify
 from gbpmodels.solving.ledger import Ledger
-from gbpmodels.solving.outcome import stopped_by, timed, with_plan, within
+from gbpmodels.solving.outcome import finished, stopped_by, with_plan, within
 from gbpmodels.solving.plain import solve_plain
 from gbpmodels.solving.routing import Choice, Router
+from gbpmodels.solving.scores import SHARE_FOR_COST, best_scored
 from gbpmodels.solving.settings import Settings
 from gbpmodels.solving.what_if import CrossingName, what_if
 from gbpmodels.support.clock import Clock, deferred_interrupts
@@ -41,8 +43,11 @@ def solve(
     options: Mapping[str, Any] | None = None,
     solvers: StrPath | None = None,
     progress: Callable[[Progress], None] | None = None,
+    target: Number | None = None,
 ) -> Result:
-    """Find the cheapest crossings that connect every habitat.
+    """Find the cheapest crossings that connect every habitat, or its `target_share` of it.
+
+    `target` overrides every habitat's own. Among equally cheap plans, `site_score` decides.
 
     `time_limit` covers all phases. At the limit, or at Ctrl-C, the best plan so far is returned
     with its bound. `gap` is a fraction of the whole cost. With `max_cost` the search stops once it
@@ -50,7 +55,7 @@ def solve(
     the question for this call. `options` go to the named formulation, and `solvers` names a
     solvers.yaml.
     """
-    instance, required = what_if(instance, require, forbid, species, exclude)
+    instance, required = what_if(instance, require, forbid, species, exclude, target)
     settings = Settings(
         formulation or "auto",
         backend,
@@ -71,14 +76,16 @@ def solve(
 def solve_with(instance: Instance, settings: Settings) -> Result:
     with deferred_interrupts():
         clock = Clock(settings.time_limit)
-        return timed(within(_solve(instance, settings, clock), settings.max_cost), clock)
+        return finished(
+            within(_solve(instance, settings, clock), settings.max_cost), instance, clock
+        )
 
 
 def _solve(instance: Instance, settings: Settings, clock: Clock) -> Result:
     with clock.phase("check"):
         problem = plain_problem(instance, settings.required)
         variant = classify(problem)
-        feasible = all(map(is_connected, problem.habitats))
+        feasible = is_plan(problem)
     # Finishing a plan and verifying it take about as long again, whatever the clock says.
     clock.reserve(clock.seconds()["check"])
     router = Router(settings, variant, problem)
@@ -87,23 +94,26 @@ def _solve(instance: Instance, settings: Settings, clock: Clock) -> Result:
             router.registry.formulation(settings.formulation)
         notes = tuple(explain_infeasibility(instance))
         return Result("infeasible", "proved", variant, settings.formulation, None, notes=notes)
-    choice = router.choose(variant.habitats, len(problem.habitats))
+    choice = router.choose(problem)
     if not choice.plain:
         from gbpmodels.solving.extended import solve_formulation
 
         return solve_formulation(instance, choice, router, clock)
-    ledger = solve_plain(problem, router, clock)
+    scored = any(crossing.site_score != 1 for crossing in instance.crossings)
+    search = clock.share(SHARE_FOR_COST) if scored else clock
+    ledger = solve_plain(problem, router, search)
     choice = ledger.pieces[-1].choice if ledger.pieces else choice
     blank = Result(
         "unknown",
-        _stop_reason(ledger, clock),
+        _stop_reason(ledger, search),
         variant,
         choice.formulation,
         choice.backend_name,
         notes=_notes(ledger, choice, settings),
         statistics=statistics_of(ledger, instance),
     )
-    plan = _without_idle_free_crossings(problem, ledger.plan, clock.with_grace())
+    plan = best_scored(problem, ledger.plan, router, clock) if scored else ledger.plan
+    plan = _without_idle_free_crossings(problem, plan, clock.with_grace())
     return with_plan(blank, instance, plan, ledger.bound * ledger.unit, clock)
 
 
@@ -152,4 +162,4 @@ def statistics_of(ledger: Ledger, instance: Instance) -> Statistics:
 def _without_idle_free_crossings(problem: Problem, built: set[int], clock: Clock) -> set[int]:
     """A candidate that costs nothing is still something to build, so list only needed ones."""
     free = [e for e, cost in problem.costs.items() if cost == 0 and e in built]
-    return without_spare(problem, built, free, clock) if free else built
+    return lean(problem, built, free, clock) if free else built

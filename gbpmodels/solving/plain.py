@@ -2,8 +2,7 @@
 
 from contextlib import suppress
 
-from gbpmodels.algorithms.heuristic import greedy_plan, improved, local_search
-from gbpmodels.algorithms.spanning import shared_cost_bound
+from gbpmodels.algorithms.plans import first_plan, good_plan, polished, quick_bound
 from gbpmodels.formulations.base import Algorithm, is_exact
 from gbpmodels.problem.integer import Problem
 from gbpmodels.problem.pieces import joined, split
@@ -26,19 +25,19 @@ WORTH_AN_EARLY_BOUND = 50_000
 def prepare(problem: Problem, router: Router, clock: Clock) -> Ledger:
     """Presolve and route, but solve nothing yet."""
     settings = router.settings
-    whole = router.choose(router.variant.habitats, len(problem.habitats))
+    whole = router.choose(problem)
     wanted = settings.presolve and (
         not isinstance(whole.method, Algorithm) or whole.method.presolve
     )
     if not wanted or clock.expired:
         if not wanted:
             router.check(whole, [problem])
-        return Ledger(problem, set(), [Piece(problem, whole)] if problem.habitats else [], settings)
+        return Ledger(problem, set(), [Piece(problem, whole)] if problem.graphs else [], settings)
     with clock.phase("presolve"):
         forced, rest = reduce(problem, clock)
         routed: dict[str, tuple[Choice, list[Problem]]] = {}
-        for part in [rest] if clock.expired and rest.habitats else split(rest):
-            choice = router.choose(shape_of(part.habitats), len(part.habitats))
+        for part in [rest] if clock.expired and rest.graphs else split(rest):
+            choice = router.choose(part, shape_of(part.habitats))
             choice = choice if choice.plain else whole
             routed.setdefault(choice.label, (choice, []))[1].append(part)
         pieces = []
@@ -54,10 +53,12 @@ def solve_plain(problem: Problem, router: Router, clock: Clock) -> Ledger:
     ledger = prepare(problem, router, clock)
     modelled = [piece for piece in ledger.pieces if piece.choice.backend is not None]
     with clock.phase("heuristic"):
-        # A large piece gets its bound now, since there may be no time for it at the end.
+        # These get their bound now, since there may be no time for it at the end.
         for piece in ledger.pieces:
-            if _is_large(piece.problem):
-                ledger.record_bound(piece, shared_cost_bound(piece.problem, clock.share(0.5)))
+            if piece.problem.shares or _is_large(piece.problem):
+                ledger.record_bound(
+                    piece, quick_bound(piece.problem, clock.share(0.5).with_grace())
+                )
         for piece in modelled:
             ledger.record_plan(piece, _start(piece.problem, clock))
     for piece in ledger.pieces:
@@ -68,34 +69,34 @@ def solve_plain(problem: Problem, router: Router, clock: Clock) -> Ledger:
         unproved, grace = [p for p in ledger.pieces if p.bound < p.cost], clock.with_grace()
         for piece in unproved:
             if piece.bound == 0:
-                ledger.record_bound(piece, shared_cost_bound(piece.problem, grace))
+                ledger.record_bound(piece, quick_bound(piece.problem, grace))
         for piece in unproved if clock.expired else ():
             if is_exact(piece.choice.method) and not grace.expired:
-                ledger.record_plan(piece, improved(piece.problem, piece.plan, grace))
+                ledger.record_plan(piece, polished(piece.problem, piece.plan, grace))
     return ledger
 
 
 def _is_large(problem: Problem) -> bool:
-    return sum(len(habitat.edges) for habitat in problem.habitats) >= WORTH_AN_EARLY_BOUND
+    return sum(len(habitat.edges) for habitat in problem.graphs) >= WORTH_AN_EARLY_BOUND
 
 
 def _batches(parts: list[Problem], choice: Choice) -> list[Piece]:
     groups: list[list[Problem]] = []
     room = 0
     for part in parts:
-        if len(part.costs) > room:
+        if len(part.costs) > room or part.shares:
             groups.append([])
             room = BATCH_CROSSINGS
         groups[-1].append(part)
-        room -= len(part.costs)
+        room = 0 if part.shares else room - len(part.costs)
     return [Piece(joined(group), choice, len(group)) for group in groups]
 
 
 def _start(problem: Problem, clock: Clock) -> set[int]:
     pairs = sum(len(h.edges) for h in problem.habitats if len(h.edges) > h.size)
-    if pairs >= WORTH_A_GOOD_START and not clock.expired:
-        return local_search(problem, clock)
-    return greedy_plan(problem, clock)
+    if pairs >= WORTH_A_GOOD_START and not problem.shares and not clock.expired:
+        return good_plan(problem, clock)
+    return first_plan(problem, clock)
 
 
 def _run_algorithm(piece: Piece, ledger: Ledger, clock: Clock) -> None:
@@ -108,7 +109,7 @@ def _run_algorithm(piece: Piece, ledger: Ledger, clock: Clock) -> None:
             plan = set(call_with_options(method.run, piece.choice.options, piece.problem, clock))
             ledger.record_plan(piece, plan)
         except OutOfTime:
-            ledger.record_plan(piece, greedy_plan(piece.problem, clock))
+            ledger.record_plan(piece, first_plan(piece.problem, clock))
             return
         if method.exact:
             ledger.record_bound(piece, piece.cost)

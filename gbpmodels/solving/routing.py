@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
-from gbpmodels.formulations.base import Algorithm, Formulation, Method, Statement
+from gbpmodels.formulations.base import Algorithm, Formulation, Method, Statement, only_for_targets
 from gbpmodels.problem.integer import Problem
 from gbpmodels.problem.pieces import joined
 from gbpmodels.problem.variant import SHAPES, Shape, Variant
@@ -18,6 +18,9 @@ from gbpmodels.support.errors import (
     NotApplicableError,
     listing,
 )
+
+# What a route is for.
+Kind = Shape | Literal["targets"]
 
 
 @dataclass(frozen=True)
@@ -51,27 +54,47 @@ class Router:
     ) -> None:
         self.settings, self.variant, self.problem = settings, variant, problem
         self.registry: Registry = load_registry(settings.solvers)
-        self._choices: dict[tuple[str, Shape], Choice] = {}
+        self._choices: dict[tuple[str, Kind], Choice] = {}
         if settings.backend is not None:
             self.registry.backend(settings.backend)
 
-    def choose(self, shape: Shape, habitats: int) -> Choice:
-        """For a piece of this shape, with this many habitats."""
-        name = self.settings.formulation
+    def choose(self, problem: Problem, shape: Shape | None = None) -> Choice:
+        """For a piece of this shape, or else of the whole problem's."""
+        name, kind = (
+            self.settings.formulation,
+            "targets" if problem.shares else shape or self.variant.habitats,
+        )
         if name == "auto":
-            name = self._routed(shape, habitats)
-        else:
-            shape = self.variant.habitats
-        if (name, shape) not in self._choices:
-            choice = self.without_backend(name, shape)
-            if isinstance(choice.method, Formulation):
-                choice = replace(choice, backend=self.backend(shape))
-            self._choices[name, shape] = choice
-        return self._choices[name, shape]
+            name = self._routed(kind, len(problem.graphs))
+        elif self.problem is not None:
+            kind = "targets" if self.problem.shares else self.variant.habitats
+        return self._chosen(name, kind)
 
-    def without_backend(self, name: str, shape: Shape) -> Choice:
+    def modelling(self, problem: Problem) -> Choice:
+        """For a question that needs a model of every plan: `cut`, or the one routed for targets."""
+        if not problem.shares:
+            from gbpmodels.formulations.cut import CUT
+
+            return Choice("cut", CUT, {}, self.backend("general"))
+        name = self.registry.route(self.variant.costs, "targets").formulation
+        method = self.registry.formulation(name).method
+        return self._chosen(name if getattr(method, "plain", False) else "share-cut", "targets")
+
+    def _chosen(self, name: str, kind: Kind) -> Choice:
+        if (name, kind) not in self._choices:
+            choice = self.without_backend(name, kind)
+            if isinstance(choice.method, Formulation):
+                choice = replace(choice, backend=self.backend(kind))
+            self._choices[name, kind] = choice
+        return self._choices[name, kind]
+
+    def without_backend(self, name: str, kind: Kind) -> Choice:
         entry = self.registry.formulation(name)
-        if shape not in entry.method.applies_to:
+        if kind == "targets" and not entry.method.targets:
+            raise self.refusal(
+                name, "it connects every habitat wholly, and takes no target below 1"
+            )
+        if (self.variant.habitats if kind == "targets" else kind) not in entry.method.applies_to:
             takes = listing(entry.method.applies_to)
             raise self.refusal(name, f"{self.variant.reason}, and it takes {takes} habitats only")
         return Choice(name, entry.method, entry.checked_options(self.settings.options), None)
@@ -90,7 +113,7 @@ class Router:
             f"{name} does not apply: {reason}. These would work: {listing(others, 12)}"
         )
 
-    def backend(self, shape: Shape) -> BackendEntry:
+    def backend(self, kind: Kind) -> BackendEntry:
         if self.settings.backend is not None:
             entry = self.registry.backend(self.settings.backend)
             if not entry.availability.installed:
@@ -98,21 +121,20 @@ class Router:
                     f"backend {entry.name} is not available: {entry.availability.detail}"
                 )
             return entry
-        route = self.registry.routes[self.variant.costs, shape]
+        route = self.registry.route(self.variant.costs, kind)
         entries = [self.registry.backend(name) for name in route.backends]
         for entry in entries:
             if entry.availability.licensed:
                 return entry
         reasons = "; ".join(f"{entry.name}: {entry.availability.detail}" for entry in entries)
         raise BackendUnavailableError(
-            f"no backend of routes.{self.variant.costs}.{shape} in {route.source} is installed "
+            f"no backend of routes.{self.variant.costs}.{kind} in {route.source} is installed "
             f"and fully licensed ({reasons}); name one with --backend"
         )
 
-    def _routed(self, shape: Shape, habitats: int) -> str:
-        routes = [
-            self.registry.routes[self.variant.costs, s] for s in SHAPES[SHAPES.index(shape) :]
-        ]
+    def _routed(self, kind: Kind, habitats: int) -> str:
+        kinds = [kind] if kind == "targets" else SHAPES[SHAPES.index(kind) :]
+        routes = [self.registry.route(self.variant.costs, wider) for wider in kinds]
         route = routes[0]
         large = route.large_formulation if habitats > route.large_above else None
         if self.settings.backend is None:
@@ -121,17 +143,20 @@ class Router:
         for name in (
             large or route.formulation,
             *(wider.formulation for wider in routes[1:]),
-            "cut",
+            "share-cut" if kind == "targets" else "cut",
         ):
             if isinstance(self.registry.formulation(name).method, Formulation):
                 break
         return name
 
     def _applicable(self) -> Iterator[str]:
+        targets = self.problem is not None and bool(self.problem.shares)
         for name, entry in self.registry.formulations.items():
             with suppress(InputError):
-                if self.variant.habitats in entry.method.applies_to:
-                    check = getattr(entry.method, "check", None)
+                method = entry.method
+                suits = method.targets if targets else not only_for_targets(method)
+                if suits and self.variant.habitats in method.applies_to:
+                    check = getattr(method, "check", None)
                     if check is not None and self.problem is not None:
                         call_with_options(check, entry.options, self.problem)
                     yield name

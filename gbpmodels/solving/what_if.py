@@ -1,13 +1,14 @@
-"""Require or forbid crossings, and choose species, without editing the instance."""
+"""Require or forbid crossings, and choose species or a target, without editing the instance."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.instance import Instance, changed
 from gbpmodels.landscape.parts import Crossing, Habitat, Id
 from gbpmodels.support.errors import InputError, listing, nearest, quote, raise_faults, unknown
+from gbpmodels.support.exact import Number
 
 CrossingName = Crossing | Id | tuple[Id, Id]
 
@@ -18,10 +19,12 @@ def what_if(
     forbid: Iterable[CrossingName] = (),
     species: Iterable[str] | None = None,
     exclude: Iterable[str] = (),
+    target: Number | None = None,
 ) -> tuple[Instance, frozenset[int]]:
     """The changed instance, whose crossings keep their positions, and the required positions."""
     if not isinstance(instance, Instance):
         raise InputError(f"{quote(instance)} is not an Instance; read a file with gbpmodels.load")
+    instance = instance.with_target(target)
     require, forbid, exclude = _listed(require), _listed(forbid), _listed(exclude)
     if not (require or forbid or exclude or species is not None):
         return instance, frozenset()
@@ -46,7 +49,7 @@ def what_if(
     kept = {h.name for h in chosen} - {h.name for h in _named(habitats, exclude, faults)}
     raise_faults(faults)
     habitats = tuple(habitat for habitat in habitats if habitat.name in kept)
-    return replace(instance, crossings=tuple(crossings), habitats=habitats), frozenset(required)
+    return changed(instance, crossings=tuple(crossings), habitats=habitats), frozenset(required)
 
 
 def _listed(names: Any) -> list[Any]:
@@ -57,7 +60,7 @@ def _named(habitats: Iterable[Habitat], names: Iterable[str], faults: list[str])
     """A species whose range `build` split answers for all its parts."""
     by_name = defaultdict(list)
     for habitat in habitats:
-        for name in {habitat.name, str(habitat.attributes.get("part_of", habitat.name))}:
+        for name in {habitat.name, habitat.species}:
             by_name[name].append(habitat)
     faults += [unknown("species", name, by_name) for name in names if name not in by_name]
     return [habitat for name in names for habitat in by_name.get(name, ())]

@@ -6,7 +6,7 @@ import gbpmodels
 from gbpmodels import Crossing, Habitat, Instance
 from gbpmodels.algorithms.heuristic import guided_plan
 from gbpmodels.algorithms.partitions import PartitionSeparator
-from gbpmodels.problem.integer import plain_problem, whole_problem
+from gbpmodels.problem.stating import plain_problem, whole_problem
 from gbpmodels.support.clock import Clock
 from tests.truth import all_plans, is_connected, random_instance
 

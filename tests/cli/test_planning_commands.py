@@ -42,7 +42,7 @@ def test_a_budget_that_is_unclear_is_refused(cli, text):
 
 def test_importance_on_the_terminal_and_in_files(cli):
     shown = cli("importance", SMALL / "detour.json", *EVERY_KIND).stdout
-    assert re.search(r"1 +a-c +9 +no plan +toad cannot be connected", shown)
+    assert re.search(r"1 +a-c +9 +no plan +41.67% +toad cannot be connected", shown)
     assert [(row["rank"], row["extra_cost"], row["needed_by"]) for row in read_rows("p.csv")] == [
         ("1", "", "toad"),
         ("2", "0", ""),

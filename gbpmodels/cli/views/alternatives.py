@@ -1,11 +1,13 @@
 """Alternative plans, for people."""
 
 from gbpmodels.cli.views.run import MOST_ROWS_SHOWN
+from gbpmodels.cli.views.shares import print_shares
 from gbpmodels.cli.views.terminal import print_table, say
 from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.shares import WithShares, mean_shares
 from gbpmodels.planning.alternatives import Alternatives
 from gbpmodels.report.plan_view import PlanView
-from gbpmodels.report.words import amount, percent
+from gbpmodels.report.words import amount, percent, share_text
 from gbpmodels.support.errors import counted, listing
 
 
@@ -36,6 +38,7 @@ def alternatives_view(instance: Instance, title: str, found: Alternatives) -> Pl
         measures,
         "times_chosen",
         list(measures),
+        shares=found.plans[0] if found.plans else WithShares(),
     )
 
 
@@ -43,6 +46,7 @@ def print_alternatives(view: PlanView, found: Alternatives) -> None:
     if found.plans:
         _print_plans(view, found)
         say("")
+        print_shares(view.shares.species, "Connected share, with plan 1")
         _print_frequency(view, found)
     for note in found.notes:
         say(note)
@@ -58,13 +62,16 @@ def _print_plans(view: PlanView, found: Alternatives) -> None:
             number,
             amount(plan.cost) + ("" if plan.proved else "?"),
             percent(float(plan.cost) / float(first.cost) - 1 if first.cost else 0),
+            share_text(mean_shares(plan.species)[1] if plan.species else None),
             labels(set(plan.indices) - set(first.indices)),
             labels(set(first.indices) - set(plan.indices)),
         ]
         for number, plan in enumerate(found.plans, 1)
     ]
     print_table(
-        [">plan", ">cost", ">above", "builds, unlike plan 1", "does without"], rows, view.title
+        [">plan", ">cost", ">above", ">mean share", "builds, unlike plan 1", "does without"],
+        rows,
+        view.title,
     )
     if not all(plan.proved for plan in found.plans):
         say("?: not proved; a cheaper plan may fit here.")

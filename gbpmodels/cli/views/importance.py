@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 from gbpmodels.cli.views.run import MOST_ROWS_SHOWN
+from gbpmodels.cli.views.shares import print_shares
 from gbpmodels.cli.views.terminal import print_facts, print_table, say
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.planning.importance import CrossingImportance, Importance
 from gbpmodels.report.plan_view import PlanView, result_view
-from gbpmodels.report.words import STOP_REASONS, amount
+from gbpmodels.report.words import STOP_REASONS, amount, percent
 from gbpmodels.support.errors import listing
 
 
@@ -20,12 +21,16 @@ def importance_view(instance: Instance, title: str, found: Importance) -> PlanVi
             "extra_cost": entry.extra_cost,
             "extra_bound": entry.extra_bound,
             "proved": entry.proved,
+            "share_lost": entry.share_lost,
             "needed_by": "; ".join(entry.dependent),
         }
         for rank, entry in enumerate(found.ranking, 1)
     }
     required = [e for e in view.built if e not in measures]
-    notes = ["Extra cost is how much more the best plan without the crossing costs."]
+    notes = [
+        "Extra cost is how much more the best plan without the crossing costs.",
+        "Share lost is how much of the average habitat is cut off if it is simply left out.",
+    ]
     if unproved := sum(not entry.proved for entry in found.ranking):
         notes.append(
             f"{unproved} of {len(measures)} are not proved: {STOP_REASONS[found.stop_reason]}."
@@ -53,15 +58,21 @@ def print_importance(view: PlanView, found: Importance) -> None:
             entry.crossing.label,
             amount(entry.crossing.cost),
             _extra(entry),
+            percent(entry.share_lost),
             _without(view.instance, entry),
         ]
         for rank, entry in enumerate(found.ranking[:MOST_ROWS_SHOWN], 1)
     ]
     if rows:
-        print_table([">rank", "crossing", ">cost", ">extra cost", "without it"], rows, view.title)
+        print_table(
+            [">rank", "crossing", ">cost", ">extra cost", ">share lost", "without it"],
+            rows,
+            view.title,
+        )
         if len(found.ranking) > len(rows):
             say(f"... and {len(found.ranking) - len(rows):,} more; -o ranking.csv lists them all")
         say("")
+    print_shares(view.shares.species)
     print_facts(view.facts)
     for note in view.notes:
         say(note)
@@ -81,6 +92,7 @@ def _extra(entry: CrossingImportance) -> str:
 
 def _without(instance: Instance, entry: CrossingImportance) -> str:
     if entry.essential:
-        return f"{listing(entry.dependent, 4)} cannot be connected"
+        aim = "reach its target" if instance.has_targets else "be connected"
+        return f"{listing(entry.dependent, 4)} cannot {aim}"
     others = listing((instance.crossings[e].label for e in entry.substitutes), 3)
     return f"build {others}" if others else ""

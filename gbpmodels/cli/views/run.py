@@ -3,13 +3,19 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from gbpmodels.cli.views.shares import print_shares
 from gbpmodels.cli.views.terminal import print_facts, print_table, say, status_text
 from gbpmodels.formats.delimited import cell_text, header_of
+from gbpmodels.formats.instance_tables import flat
+from gbpmodels.landscape.checks import RESERVED
 from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.records import crossing_record
 from gbpmodels.problem.result import Result, Statistics
-from gbpmodels.report.plan_view import users_of
-from gbpmodels.report.words import STOP_REASONS, amount, percent
+from gbpmodels.report.curves import CurveView
+from gbpmodels.report.plan_view import target_facts, users_of
+from gbpmodels.report.words import STOP_REASONS, amount, percent, share_text
 from gbpmodels.support.errors import counted, listing
+from gbpmodels.support.exact import Number
 
 MOST_ROWS_SHOWN = 200
 MOST_OWN_COLUMNS = 3
@@ -40,6 +46,7 @@ def print_result(instance: Instance, title: str, result: Result) -> None:
     facts: list[tuple[str, object]] = [
         ("Instance", f"{title}: {sizes(instance)}"),
         ("Variant", f"{variant.costs} costs, {variant.habitats} habitats"),
+        *target_facts(instance),
         *_work(result, statistics),
         ("Status", status),
     ]
@@ -54,8 +61,26 @@ def print_result(instance: Instance, title: str, result: Result) -> None:
     if result.indices:
         print_crossings(instance, result.indices, "Crossings to build")
         say("")
+    print_shares(result.species)
     print_facts(facts)
     for note in result.notes:
+        say(note)
+
+
+def print_target_curve(view: CurveView, results: Mapping[Number, Result]) -> None:
+    rows = [
+        [
+            share_text(float(row["target"])),
+            *(amount(row[key]) for key in ("cost", "bound", "crossings")),
+            share_text(row.get("mean_share_after")),
+            status_text(row["status"]),
+        ]
+        for row in view.table
+    ]
+    print_table(
+        [">target", ">cost", ">bound", ">crossings", ">mean share", "status"], rows, view.title
+    )
+    for note in dict.fromkeys(note for r in results.values() if r.cost is None for note in r.notes):
         say(note)
 
 
@@ -79,12 +104,15 @@ def print_crossings(instance: Instance, indices: Sequence[int], title: str) -> N
     shown = {e: instance.crossings[e] for e in indices[:MOST_ROWS_SHOWN]}
     users = users_of(instance, indices)
     with_ids = any(crossing.id is not None for crossing in shown.values())
-    own = header_of(crossing.attributes for crossing in shown.values())
-    own = [key for key in own if key not in ("site_x", "site_y")][:MOST_OWN_COLUMNS]
+    records = {e: flat(crossing_record(crossing)) for e, crossing in shown.items()}
+    own = header_of(records.values())
+    own = [key for key in own if key not in (*RESERVED["edges"], "site_x", "site_y")][
+        :MOST_OWN_COLUMNS
+    ]
     rows: list[list[Any]] = [
         [crossing.label] * with_ids
         + [crossing.source, crossing.target, amount(crossing.cost)]
-        + [cell_text(crossing.attributes.get(key))[:40] for key in own]
+        + [cell_text(records[e].get(key))[:40] for key in own]
         + [listing(users[e], 2) if len(users[e]) <= 2 else f"{len(users[e])} species"]
         for e, crossing in shown.items()
     ]

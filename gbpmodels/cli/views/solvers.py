@@ -23,10 +23,12 @@ def print_registry(listing: dict[str, Any]) -> None:
     )
     say("")
     formulations = [
-        [f["name"], f["kind"], ", ".join(f["applies_to"]), f["source"]]
+        [f["name"], f["kind"], ", ".join(f["applies_to"]), yes_no[f["targets"]], f["source"]]
         for f in listing["formulations"]
     ]
-    print_table(["formulation", "kind", "habitats", "from"], formulations, "Formulations")
+    print_table(
+        ["formulation", "kind", "habitats", "targets", "from"], formulations, "Formulations"
+    )
     say("")
     routes = []
     for route in listing["routes"]:

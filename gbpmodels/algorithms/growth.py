@@ -1,0 +1,71 @@
+"""Greedy steps on a Reach: grow by amount per price, and take away what is spare."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from heapq import heappop, heappush
+
+from gbpmodels.algorithms.reach import Floats, Reach
+from gbpmodels.engine.rows import Values
+from gbpmodels.support.clock import Clock
+
+
+def prices_near(costs: Mapping[int, float], values: Values) -> dict[int, float]:
+    """A crossing seems the cheaper, the higher its value in a point."""
+    return {e: cost * (1.02 - min(values.get(e, 0), 1)) for e, cost in costs.items()}
+
+
+def grow(
+    reach: Reach,
+    costs: Mapping[int, float],
+    prices: Mapping[int, float],
+    worth: Callable[[Floats], float],
+    clock: Clock,
+    money: float = math.inf,
+) -> None:
+    """Build what adds most worth for its price, until no share is short or the money is spent."""
+    queue: list[tuple[float, int]] = []
+    now, short = worth(reach.held), reach.short()
+
+    def merit(e: int) -> float:
+        held, before = reach.held, reach.add(e)
+        # A patch with no amount may still lead to others.
+        leads_on = any((reach.masks[patch] ^ had) & short for patch, had in before.items())
+        gain = max(worth(reach.held) - now, 0) + 1e-15 if leads_on else 0
+        reach.undo(e, before, held)
+        return gain / prices[e]
+
+    def offer(patches: Iterable[int]) -> None:
+        for e in {e for patch in patches for e in reach.terrain.around[patch]} - reach.built:
+            if value := merit(e):
+                heappush(queue, (-value, e))
+
+    offer(reach.masks)
+    while queue and short and not clock.expired:
+        _, e = heappop(queue)
+        if e in reach.built or costs[e] > money or not (value := merit(e)):
+            continue
+        if queue and value < -0.999 * queue[0][0]:
+            heappush(queue, (-value, e))
+            continue
+        reached = reach.add(e)
+        money -= costs[e]
+        now, short = worth(reach.held), reach.short()
+        offer(reached)
+
+
+def prune(reach: Reach, prices: Mapping[int, float], least: Floats, clock: Clock) -> None:
+    """Remove crossings, dearest first, as long as every demand holds the `least` for it."""
+    for e in sorted((e for e in reach.built if prices[e]), key=lambda e: (-prices[e], e)):
+        if clock.expired:
+            return
+        held, before = reach.held, reach.remove(e)
+        if (reach.held < least).any():
+            reach.undo(e, before, held)
+
+
+def respan(reach: Reach, prices: Mapping[int, float], least: Floats, clock: Clock) -> None:
+    """Join the patches that are reached anew: offer every crossing among them, and prune."""
+    for e, (u, v, usable) in reach.links.items():
+        if e not in reach.built and reach.masks.get(u, 0) & reach.masks.get(v, 0) & usable:
+            reach.add(e)
+    prune(reach, prices, least, clock)

@@ -1,0 +1,115 @@
+"""Find violated rows for a share: patches in its piece, one from each of p parts, need p - 1
+crossings between the parts.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from heapq import heapify, heappop, heappush
+
+from gbpmodels.engine.rows import Values
+from gbpmodels.problem.graphs import components, quotient
+from gbpmodels.problem.integer import Edge, Share, Subgraph
+
+EPSILON = 1e-6
+
+# Crossings, and vertices: x(crossings) >= y(vertices) - 1.
+PieceRow = tuple[list[int], list[int]]
+
+
+def first_piece_rows(share: Share) -> Iterator[PieceRow]:
+    """The partition into single patches, and each patch against the heaviest."""
+    graph = share.graph
+    main = max(range(graph.size), key=share.demands[0].amounts.__getitem__)
+    around: list[list[int]] = [[] for _ in range(graph.size)]
+    for u, v, e in graph.edges:
+        around[u].append(e)
+        around[v].append(e)
+    if graph.size > 2:
+        yield graph.crossings, list(range(graph.size))
+    yield from ((around[v], [main, v]) for v in range(graph.size) if v != main)
+
+
+def piece_rows(graph: Subgraph, x: Values, y: Sequence[float]) -> Iterator[PieceRow]:
+    """Exact on integer points, and a greedy heuristic on fractional ones."""
+    count, part = components(graph.size, [edge for edge in graph.edges if x[edge[2]] > 1 - EPSILON])
+    if count == 1:
+        return
+    edges = quotient(graph.edges, part)
+    best = _best_vertices(count, part, y)
+    if merges := _best_merges(edges, x, [y[v] for v in best]):
+        count, merged = components(count, merges)
+        edges, part = quotient(edges, merged), [merged[p] for p in part]
+        best = _best_vertices(count, part, y)
+    prize = [y[v] for v in best]
+    leaving: list[list[Edge]] = [[] for _ in range(count)]
+    for edge in edges:
+        leaving[edge[0]].append(edge)
+        leaving[edge[1]].append(edge)
+    sizes = Counter(part)
+    main = max(range(count), key=lambda p: (round(prize[p], 6), sizes[p]))
+    # Rows for each other part, for each group of them that the point joins, and for all of them.
+    others = [p for p in range(count) if p != main and prize[p] > EPSILON]
+    support = [e for e in edges if x[e[2]] > EPSILON and main not in e[:2]]
+    _, group_of = components(count, support)
+    groups: dict[int, list[int]] = {}
+    for p in others:
+        groups.setdefault(group_of[p], []).append(p)
+    families = [[p] for p in others] + [g for g in groups.values() if len(g) > 1]
+    if len(groups) > 1:
+        families.append(others)
+    for family in families:
+        crossings = list({e: None for p in family for _, _, e in leaving[p]})
+        chosen = [best[p] for p in (main, *family)]
+        if sum(x[e] for e in crossings) < sum(y[v] for v in chosen) - 1 - EPSILON:
+            yield crossings, chosen
+
+
+def _best_vertices(count: int, part: Sequence[int], y: Sequence[float]) -> list[int]:
+    best = [-1] * count
+    for v, p in enumerate(part):
+        if best[p] < 0 or y[v] > y[best[p]] + EPSILON:
+            best[p] = v
+    return best
+
+
+def _best_merges(edges: Sequence[Edge], x: Values, prize: list[float]) -> list[Edge]:
+    """A part's prize is its largest y. Merging two gains the value between them less the smaller
+    prize, and a cluster's merges are held back until together they do no harm.
+    """
+    between: list[dict[int, float]] = [{} for _ in prize]
+    for u, v, e in edges:
+        if (value := x[e]) > EPSILON:
+            between[u][v] = between[v][u] = between[u].get(v, 0.0) + value
+    heap = [
+        (min(prize[u], prize[v]) - value, u, v)
+        for u, row in enumerate(between)
+        for v, value in row.items()
+        if u < v
+    ]
+    heapify(heap)
+    merges: list[Edge] = []
+    held_back: list[list[Edge]] = [[] for _ in prize]
+    harm = [0.0] * len(prize)
+    while heap:
+        loss, u, v = heappop(heap)
+        if v not in between[u]:
+            continue
+        if (now := min(prize[u], prize[v]) - between[u][v]) != loss:
+            heappush(heap, (now, u, v))
+            continue
+        if len(between[u]) < len(between[v]):
+            u, v = v, u
+        kept, absorbed = between[u], between[v]
+        between[v] = {}
+        del kept[v], absorbed[u]
+        prize[u] = max(prize[u], prize[v])
+        for w, value in absorbed.items():
+            del between[w][v]
+            kept[w] = between[w][u] = joined = kept.get(w, 0.0) + value
+            heappush(heap, (min(prize[u], prize[w]) - joined, u, w))
+        held_back[u] += [*held_back[v], (u, v, -1)]
+        harm[u] += harm[v] + loss
+        if harm[u] < EPSILON:
+            merges += held_back[u]
+            held_back[u], harm[u] = [], 0.0
+    return merges

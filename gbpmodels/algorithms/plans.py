@@ -1,0 +1,82 @@
+"""The heuristics for any problem: those of `targets.py` if it has shares, else the plain ones."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from gbpmodels.algorithms.exchange import without_spare
+from gbpmodels.algorithms.heuristic import greedy_plan, guided_plan, improved, local_search
+from gbpmodels.algorithms.spanning import shared_cost_bound
+from gbpmodels.engine.rows import Values
+from gbpmodels.problem.graphs import is_connected
+from gbpmodels.problem.integer import Problem
+from gbpmodels.problem.shares import is_met, share_bound
+from gbpmodels.support.clock import Clock, OutOfTime
+
+if TYPE_CHECKING:
+    from gbpmodels.algorithms.targets import TargetHeuristic
+
+ATTEMPTS_WITHOUT_A_SOLVER = 6
+
+
+def _for_targets(problem: Problem, clock: Clock, seed: int = 0) -> "TargetHeuristic":
+    # Imported here so that the plain methods without a solver never load numpy.
+    from gbpmodels.algorithms.targets import TargetHeuristic
+
+    return TargetHeuristic(problem, clock, seed)
+
+
+def first_plan(problem: Problem, clock: Clock) -> set[int]:
+    return _for_targets(problem, clock).first() if problem.shares else greedy_plan(problem, clock)
+
+
+def good_plan(problem: Problem, clock: Clock) -> set[int]:
+    if not problem.shares:
+        return local_search(problem, clock)
+    heuristic = _for_targets(problem, clock)
+    plans = [heuristic.first()]
+    with suppress(OutOfTime):
+        for _ in clock.timed(range(ATTEMPTS_WITHOUT_A_SOLVER)):
+            plans.append(heuristic({}))
+    return min(plans, key=problem.cost_of)
+
+
+def plans_near(problem: Problem, clock: Clock, seed: int = 0) -> Callable[[Values], set[int]]:
+    """A function from a point to a plan close to it. It may raise OutOfTime."""
+    if problem.shares:
+        return _for_targets(problem, clock, seed)
+    return lambda values: guided_plan(problem, values, clock)
+
+
+def polished(problem: Problem, plan: Iterable[int], clock: Clock) -> set[int]:
+    """A plan that costs no more."""
+    if not problem.shares:
+        return improved(problem, plan, clock)
+    plan = set(plan)
+    return lean(problem, plan, plan, clock)
+
+
+def lean(problem: Problem, built: Iterable[int], doubtful: Iterable[int], clock: Clock) -> set[int]:
+    """The plan less each doubtful crossing that it can do without, dearest first, given time."""
+    if not problem.shares:
+        return without_spare(problem, built, doubtful, clock)
+    given = problem.given
+    plan = given.union(built)
+    for e in sorted(
+        (problem.costs.keys() & doubtful) - given, key=lambda e: (-problem.costs[e], e)
+    ):
+        if clock.expired:
+            break
+        plan.remove(e)
+        whole = all(is_connected(problem.habitats[k], plan) for k in problem.holders[e])
+        if not (whole and all(is_met(share, plan) for share in problem.shares_at[e])):
+            plan.add(e)
+    return plan
+
+
+def quick_bound(problem: Problem, clock: Clock) -> int:
+    bound = shared_cost_bound(problem, clock)
+    with suppress(OutOfTime):
+        for share in clock.timed(problem.shares):
+            bound = max(bound, share_bound(share, problem))
+    return bound

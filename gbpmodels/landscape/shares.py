@@ -1,0 +1,102 @@
+"""What a plan buys: the connected share of each habitat and species, before and after."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from statistics import fmean
+from typing import Any, Self
+
+from gbpmodels.landscape.connectivity import Network
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.parts import Crossing, Habitat
+from gbpmodels.support.exact import Number, to_fraction
+
+
+@dataclass(frozen=True)
+class HabitatShare:
+    """`connected_by_plan`: it is at its target with the plan, and was not without."""
+
+    name: str
+    species: str
+    share_before: float
+    share_after: float
+    target_share: Number
+    connected_by_plan: bool
+
+
+@dataclass(frozen=True)
+class SpeciesShare:
+    """The amounts in the heaviest piece of each of its `parts`, over its whole amount."""
+
+    name: str
+    share_before: float
+    share_after: float
+    parts: int
+
+
+def mean_shares(species: Sequence[SpeciesShare]) -> tuple[float, float]:
+    """Before and after."""
+    return fmean(s.share_before for s in species), fmean(s.share_after for s in species)
+
+
+class WithShares:
+    """For a result. The shares are worked out when they are first asked for."""
+
+    _plan: tuple[Instance, Sequence[Crossing]] | None = None
+
+    def on(self, instance: Instance, built: Sequence[Crossing]) -> Self:
+        """Say which plan the result is of."""
+        object.__setattr__(self, "_plan", (instance, built))
+        return self
+
+    @property
+    def habitats(self) -> tuple[HabitatShare, ...]:
+        return self._shares[0]
+
+    @property
+    def species(self) -> tuple[SpeciesShare, ...]:
+        return self._shares[1]
+
+    @cached_property
+    def _shares(self) -> tuple[tuple[HabitatShare, ...], tuple[SpeciesShare, ...]]:
+        return ((), ()) if self._plan is None else _shares(*self._plan)
+
+    def share_records(self) -> dict[str, list[dict[str, Any]]]:
+        return {
+            "habitats": [dict(vars(habitat)) for habitat in self.habitats],
+            "species": [dict(vars(species)) for species in self.species],
+        }
+
+
+def _shares(
+    instance: Instance, built: Sequence[Crossing]
+) -> tuple[tuple[HabitatShare, ...], tuple[SpeciesShare, ...]]:
+    before, after = Network.after(instance, ()), Network.after(instance, built)
+    habitats = []
+    parts_of: dict[str, list[tuple[Fraction | int, ...]]] = defaultdict(list)
+    for habitat in instance.habitats:
+        (first, whole), (last, _) = before.held(habitat), after.held(habitat)
+        parts_of[habitat.species].append((first, last, whole))
+        by_plan = _at_target(after, habitat, last, whole) and not _at_target(
+            before, habitat, first, whole
+        )
+        shares = float(first / whole), float(last / whole)
+        habitats.append(
+            HabitatShare(habitat.name, habitat.species, *shares, habitat.target_share, by_plan)
+        )
+    species = []
+    for name, parts in parts_of.items():
+        first, last, whole = map(sum, zip(*parts, strict=True))
+        species.append(SpeciesShare(name, float(first / whole), float(last / whole), len(parts)))
+    return tuple(habitats), tuple(species)
+
+
+def _at_target(
+    network: Network, habitat: Habitat, held: Fraction | int, whole: Fraction | int
+) -> bool:
+    if habitat.target_share != 1:
+        return held >= whole * to_fraction(habitat.target_share)
+    # All of the amount is not enough where a patch without any is cut off.
+    return held == whole and (all(habitat.amounts or ()) or network.satisfies(habitat))

@@ -1,0 +1,40 @@
+"""Cost against target, as a table and a plot."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+
+from gbpmodels.problem.result import PLAN_VERSION, Result
+from gbpmodels.report.curves import CurveView, share_columns
+from gbpmodels.report.style import COLOURS
+from gbpmodels.report.words import printable
+from gbpmodels.support.exact import Number
+
+
+def target_curve_view(title: str, results: Mapping[Number, Result]) -> CurveView:
+    steps = [{"target": target} | result.to_dict() for target, result in results.items()]
+    table = [
+        {"target": target, "cost": r.cost, "status": r.status, "bound": r.bound}
+        | {"crossings": None if r.cost is None else len(r.indices)}
+        | share_columns(r)
+        for target, r in results.items()
+    ]
+    document = {"version": PLAN_VERSION, "steps": steps}
+    return CurveView(title, "targets", document, table, partial(_plot, title, results))
+
+
+def _plot(title: str, results: Mapping[Number, Result], path: Path) -> None:
+    from gbpmodels.report.figures import figure_at
+
+    found = {100 * float(target): r for target, r in results.items() if r.cost is not None}
+    costs = [float(result.cost or 0) for result in found.values()]
+    fills = [COLOURS["build"] if r.status == "optimal" else "white" for r in found.values()]
+    with figure_at(path, 7, 4.5) as figure:
+        axes = figure.subplots()
+        axes.plot(list(found), costs, color=COLOURS["road"])
+        axes.scatter(list(found), costs, c=fills, edgecolors=COLOURS["build"], zorder=3)
+        unproved = " (hollow: not proved)" * ("white" in fills)
+        axes.set(xlabel="target: % of each habitat in one piece", ylabel="cost" + unproved)
+        axes.set_ylim(bottom=0)
+        axes.set_title(printable(title), weight="bold")
+        axes.grid(alpha=0.25)

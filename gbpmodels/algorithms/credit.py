@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from gbpmodels.algorithms.annealing import Budget, annealed
-from gbpmodels.algorithms.growth import grow, prices_near, prune, respan
+from gbpmodels.algorithms.growth import grow, prices_near, prune, respan, shrink
 from gbpmodels.algorithms.reach import Reach, Terrain
 from gbpmodels.algorithms.targets import moves_for
 from gbpmodels.engine.rows import Values
@@ -53,7 +53,8 @@ class CreditHeuristic:
         self.attempts += 1
         terrain, costs = self.terrain, self.terrain.costs
         roots = terrain.roots(self.free | {e for e in costs if values[e] > 0.4})
-        plan = self._kept(self._grown(self.free, roots, values))
+        rounded = [self._rounded(roots, values, least) for least in (0.3, 0.6, 1.1)]
+        plan = min(rounded, key=self.question.lost_weight)
         if (moves := moves_for(self.question.problem, self.attempts)) and self.money:
             start = self.best if self.attempts % 2 else plan
             usable = {e for e in costs if values[e] > 0.01 or self.rng.random() < 0.3}
@@ -64,6 +65,13 @@ class CreditHeuristic:
             plan = annealed(reach, costs, usable | start, goal, moves, self.rng, self.clock)
             self._kept(self._grown(plan, terrain.roots(plan), {}))
         return self.best
+
+    def _rounded(self, roots: Sequence[int], values: Values, least: float) -> set[int]:
+        """The crossings with at least this value, cut down or filled up to the money."""
+        costs = self.terrain.costs
+        reach = Reach(self.terrain, self.free | {e for e in costs if values[e] >= least}, roots)
+        shrink(reach, costs, self.weights, self.money / self.terrain.unit, self.clock)
+        return self._kept(self._grown(reach.built, roots, values))
 
     def _grown(self, built: Collection[int], roots: Sequence[int], values: Values) -> set[int]:
         """Spend the money, join what is reached more cheaply, and spend what that saves."""

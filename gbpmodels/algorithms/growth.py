@@ -63,6 +63,25 @@ def prune(reach: Reach, prices: Mapping[int, float], least: Floats, clock: Clock
             reach.undo(e, before, held)
 
 
+def shrink(
+    reach: Reach, costs: Mapping[int, float], weights: Floats, money: float, clock: Clock
+) -> None:
+    """Remove what loses least weight for its cost, until the money covers the rest."""
+
+    def loss(e: int) -> float:
+        held, before = reach.held, reach.remove(e)
+        lost = float((held - reach.held) @ weights)
+        reach.undo(e, before, held)
+        return lost / costs[e]
+
+    over = sum(costs[e] for e in reach.built) - money
+    while over > 0 and not clock.expired:
+        e = min((e for e in reach.built if costs[e] and not clock.expired), key=loss, default=None)
+        if e is not None:
+            reach.remove(e)
+            over -= costs[e]
+
+
 def respan(reach: Reach, prices: Mapping[int, float], least: Floats, clock: Clock) -> None:
     """Join the patches that are reached anew: offer every crossing among them, and prune."""
     for e, (u, v, usable) in reach.links.items():

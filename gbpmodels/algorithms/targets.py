@@ -27,7 +27,11 @@ FEWEST_PAIRS = 150
 def moves_for(problem: Problem, attempt: int) -> int:
     """Each attempt is longer than the last, since the problem has proved hard by then."""
     pairs = sum(len(share.graph.edges) for share in problem.shares)
-    return 0 if pairs < FEWEST_PAIRS else round(MOVES * math.sqrt(pairs) * min(attempt, 30) / 3)
+    return (
+        0
+        if pairs < FEWEST_PAIRS
+        else round(MOVES * math.sqrt(pairs) * min(attempt, 40) ** 0.75 / 2)
+    )
 
 
 class TargetHeuristic:
@@ -69,9 +73,9 @@ class TargetHeuristic:
         needs = terrain.needs
         costs = {e: 0 if e in base else cost for e, cost in terrain.costs.items()}
         free = {e for e, cost in costs.items() if not cost}
-        reach = Reach(
-            terrain, free, terrain.roots(free | {e for e in costs if values.get(e, 0) > 0.5})
-        )
+        likely = free | {e for e in costs if values.get(e, 0) > 0.5}
+        # By turns it grows from nothing, and from what the point has all but chosen.
+        reach = Reach(terrain, likely if self.attempts % 2 else free, terrain.roots(likely))
         grow(
             reach,
             costs,

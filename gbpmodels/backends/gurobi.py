@@ -79,6 +79,7 @@ def _configure(model: gurobipy.Model, search: Search, options: Options) -> None:
 class _Tree:
     def __init__(self, model: gurobipy.Model, search: Search) -> None:
         self.model, self.search, self.guard = model, search, CallbackGuard()
+        self.relaxations = 0
         program = search.program
         columns = zip(program.lower, program.upper, program.costs, program.integer, strict=True)
         self.variables = [
@@ -154,7 +155,12 @@ class _Tree:
             and search.task.separators
             and model.cbGet(asks.MIPNODE_STATUS) == GRB.OPTIMAL
         ):
-            rows = search.cutting_rows(np.array(model.cbGetNodeRel(self.variables)))
+            point = np.array(model.cbGetNodeRel(self.variables))
+            rows = search.cutting_rows(point)
+            self.relaxations += 1
+            # Ever more rarely, since the tree finds plans of its own.
+            if search.task.repair_every and math.sqrt(self.relaxations).is_integer():
+                search.repair(point)
         if rows:
             search.count_round(rows)
             self._post(model.cbLazy, rows)

@@ -10,8 +10,9 @@ import numpy as np
 
 from gbpmodels.backends.base import Availability, CallbackGuard, OptionError, Options
 from gbpmodels.engine.program import Program, Vector, sparse
-from gbpmodels.engine.relaxation import NO_VERTEX, Vertex, tighten
+from gbpmodels.engine.relaxation import tighten
 from gbpmodels.engine.resolve_loop import Attempt, resolve
+from gbpmodels.engine.row_pool import NO_VERTEX, Vertex
 from gbpmodels.engine.rows import Row
 from gbpmodels.engine.search import Search
 from gbpmodels.support.errors import SolverError
@@ -73,6 +74,9 @@ class _Relaxation:
     def remove(self, positions: Sequence[int]) -> None:
         self.highs.deleteRows(len(positions), np.array(positions, np.int32))
 
+    def set_bounds(self, lower: Vector, upper: Vector) -> None:
+        self.highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
+
     def solve(self) -> Vertex | None:
         highs = self.highs
         # For an LP the limit counts all runs so far.
@@ -96,13 +100,22 @@ def _attempt(search: Search, options: Options, program: Program) -> Attempt:
     highs = _loaded(program, _settings(search, options))
     columns = np.flatnonzero(program.integer).astype(np.int32)
     highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
-    highs.setOptionValue("objective_bound", search.solver_cutoff)
+    # HiGHS takes no cutoff for an integer search, so the best solution is its start.
+    if len(best := search.best_columns()) == program.width:
+        highs.setSolution(
+            len(best), np.array(list(best), np.int32), np.array(list(best.values()), float)
+        )
     highs.setOptionValue("time_limit", search.clock.remaining)
     points: list[Vector] = []
     guard = CallbackGuard()
 
     def keep(event: highspy.HighsCallbackEvent) -> None:
         points.append(np.array(event.data_out.mip_solution))
+        # A run can last to the time limit, and then nothing would be left to mend its points in.
+        if search.task.repair_every and not search.complete.columns:
+            with guard.catching():
+                if search.submit(points[-1]):
+                    search.repair(points[-1])
 
     def watch(event: highspy.HighsCallbackEvent) -> None:
         with guard.catching():

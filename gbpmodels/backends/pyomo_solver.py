@@ -20,8 +20,9 @@ from pyomo.opt import OptSolver, SolverFactory, TerminationCondition
 
 from gbpmodels.backends.base import LARGEST_COST, Availability, Options
 from gbpmodels.engine.program import Program, Vector, terms
-from gbpmodels.engine.relaxation import NO_VERTEX, Vertex, tighten
+from gbpmodels.engine.relaxation import tighten
 from gbpmodels.engine.resolve_loop import Attempt, resolve
+from gbpmodels.engine.row_pool import NO_VERTEX, Vertex
 from gbpmodels.engine.rows import Row
 from gbpmodels.engine.search import Search
 from gbpmodels.support.child import borrowed_child
@@ -117,7 +118,7 @@ class _Session:
             # An option that we do not know may ask for a gap, relative or absolute.
             gaps = [value for name, value in options.items() if "gap" in name.lower()]
             self.tolerance = max([self.tolerance, *(g for g in gaps if isinstance(g, int | float))])
-        self.rows = list(search.program.rows)
+        self.program, self.rows = search.program, list(search.program.rows)
 
     def add(self, rows: Sequence[Row]) -> None:
         self.rows += rows
@@ -126,8 +127,11 @@ class _Session:
         for position in reversed(positions):
             del self.rows[position]
 
+    def set_bounds(self, lower: Vector, upper: Vector) -> None:
+        self.program = replace(self.program, lower=lower, upper=upper)
+
     def solve(self) -> Vertex | None:
-        program = self.search.program
+        program = self.program
         relaxed = replace(program, integer=np.zeros_like(program.integer), rows=self.rows)
         ending, point = self._run(relaxed)
         if ending == _Ending.infeasible:

@@ -11,7 +11,8 @@ from pyscipopt.scip import Event, Solution
 
 from gbpmodels.backends.base import Availability, CallbackGuard, OptionError, Options
 from gbpmodels.engine.program import Program, Vector, terms
-from gbpmodels.engine.relaxation import Vertex, tighten
+from gbpmodels.engine.relaxation import tighten
+from gbpmodels.engine.row_pool import NO_VERTEX, Vertex
 from gbpmodels.engine.rows import Row
 from gbpmodels.engine.search import Search
 from gbpmodels.support.clock import on_the_clock
@@ -94,6 +95,10 @@ class _Relaxation:
         for position in reversed(positions):
             self.lp.delRows(position, position)
 
+    def set_bounds(self, lower: Vector, upper: Vector) -> None:
+        for column, (low, high) in enumerate(zip(lower.tolist(), upper.tolist(), strict=True)):
+            self.lp.chgBound(column, self._side(low), self._side(high))
+
     def solve(self) -> Vertex | None:
         while not self.clock.expired:
             try:
@@ -106,6 +111,8 @@ class _Relaxation:
             if self.lp.isOptimal():
                 parts = self.lp.getPrimal(), self.lp.getRedcost(), self.lp.getActivity()
                 return Vertex(value, *map(np.array, parts))
+            if self.lp.getDualRay() is not None:
+                return NO_VERTEX
             if self.lp.getNIterations() < _PIVOTS_AT_A_TIME:
                 break
         return None

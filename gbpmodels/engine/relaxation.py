@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress
-from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from gbpmodels.engine.program import Program, Vector
+from gbpmodels.engine.branching import branch
+from gbpmodels.engine.program import Program
+from gbpmodels.engine.row_pool import NO_VERTEX, Pool, Relaxation, Vertex
 from gbpmodels.engine.rows import Row
 from gbpmodels.engine.search import Search
 from gbpmodels.engine.zero_half import zero_half_cuts
@@ -18,39 +18,19 @@ from gbpmodels.engine.zero_half import zero_half_cuts
 TYPICAL_COST = 8
 SLOW = (2, 0.3)
 STALLED = (30, 0.05)
+# The gain is a part of the gap that is left.
+TAILING = (6, 0.03)
 LATEST_POINTS_WEIGHT = 0.2
-IDLE_ROUNDS = 5
 
 MOST_ZERO_HALF_ROUNDS = 8
 # Rows with more slack than this at the last vertex are not handed to the integer search.
 MOST_SLACK = 0.5
 
 
-class Vertex(NamedTuple):
-    """An optimum of the relaxation. Its value is infinite if there is no feasible point."""
-
-    value: float
-    point: Vector
-    reduced_costs: Vector
-    activities: Vector
-
-
-NO_VERTEX = Vertex(math.inf, np.empty(0), np.empty(0), np.empty(0))
-
-
-class Relaxation(Protocol):
-    def add(self, rows: Sequence[Row]) -> None: ...
-
-    def remove(self, positions: Sequence[int]) -> None: ...
-
-    def solve(self) -> Vertex | None:
-        """None if the solver stopped early or gave up."""
-
-
 def tighten(relaxation: Relaxation, search: Search) -> Program:
     """The program with the rows found and the columns fixed on the way."""
     program = search.program
-    pool = _Pool(relaxation, program.rows)
+    pool = Pool(relaxation, program.rows)
     found: list[Row] = []
     values: list[float] = []
     vertex = centre = None
@@ -78,7 +58,7 @@ def tighten(relaxation: Relaxation, search: Search) -> Program:
         if rows and search.task.repair_every and not len(values) % search.task.repair_every:
             search.repair(point)
         found += rows
-        if not rows or _gained_less(values, unit, *STALLED):
+        if not rows or _gained_less(values, unit, *STALLED) or _tails_off(values, search):
             break
         pool.renew(vertex, rows)
     if vertex is None or vertex is NO_VERTEX:
@@ -87,44 +67,19 @@ def tighten(relaxation: Relaxation, search: Search) -> Program:
     last = vertex.point.tolist()
     search.learned = [row for row in found if row.violation(last) > -MOST_SLACK]
     program = replace(program, rows=[*program.rows, *search.learned])
+    if search.task.nodes and not search.finished:
+        branch(pool, _fixed(program, vertex, search.solver_cutoff), vertex, search)
     return _fixed(program, vertex, search.solver_cutoff)
-
-
-class _Pool:
-    """The rows in the relaxation. A separated one that stays slack is taken out again."""
-
-    def __init__(self, relaxation: Relaxation, rows: Sequence[Row]) -> None:
-        self.relaxation, self.permanent = relaxation, len(rows)
-        self.rows = list(rows)
-        self.sides = _sides(rows)
-        self.idle = np.zeros(len(rows))
-
-    def tight(self, vertex: Vertex) -> list[Row]:
-        return list(compress(self.rows, self._slack(vertex) < 1e-6))
-
-    def renew(self, vertex: Vertex, rows: Sequence[Row]) -> None:
-        self.idle = np.where(self._slack(vertex) > 1e-4, self.idle + 1, 0)
-        kept = self.idle < IDLE_ROUNDS
-        kept[: self.permanent] = True
-        if not kept.all():
-            self.relaxation.remove(np.flatnonzero(~kept).tolist())
-        self.rows = [*compress(self.rows, kept), *rows]
-        self.sides = np.concatenate([self.sides[kept], _sides(rows)])
-        self.idle = np.append(self.idle[kept], np.zeros(len(rows)))
-        self.relaxation.add(rows)
-
-    def _slack(self, vertex: Vertex) -> Vector:
-        lower, upper = self.sides.T
-        slack: Vector = np.minimum(vertex.activities - lower, upper - vertex.activities)
-        return slack
-
-
-def _sides(rows: Sequence[Row]) -> Vector:
-    return np.array([(row.lower, row.upper) for row in rows], float).reshape(-1, 2)
 
 
 def _gained_less(values: Sequence[float], unit: float, rounds: int, gain: float) -> bool:
     return len(values) > rounds and values[-1] - values[-1 - rounds] < gain * unit
+
+
+def _tails_off(values: Sequence[float], search: Search) -> bool:
+    """The gap can tell only if the heuristic has run all along, so that its plan is good."""
+    gap = search.cutoff - values[-1]
+    return bool(search.task.repair_every) and gap < math.inf and _gained_less(values, gap, *TAILING)
 
 
 def _fixed(program: Program, vertex: Vertex, cutoff: float) -> Program:

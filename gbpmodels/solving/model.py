@@ -32,6 +32,7 @@ from gbpmodels.support.errors import SolverError, blamed_on, muted
 Plan = Collection[int]
 
 ROUNDS_BETWEEN_PLANS_FOR_SHARES = 4
+OWN_NODES = 2000
 
 
 class Guide(NamedTuple):
@@ -39,7 +40,8 @@ class Guide(NamedTuple):
 
     `heuristic` makes a plan of any point. If `value` gives the objective of a plan, then plans are
     taken on trust, `start` among them. Without it, each is checked against the model. With `every`,
-    the heuristic also runs after every so many rounds on the relaxation.
+    the heuristic also runs after every so many rounds on the relaxation, and the engine branches
+    for a while before the solver does. That is for models whose relaxation leaves a gap.
     """
 
     heuristic: Callable[[Values], Plan] | None = None
@@ -157,6 +159,7 @@ class Model:
             floor=None if floor is None else Fraction(floor),
             heuristic=heuristic and (lambda x: judged(heuristic(self.coding.decode(x)))),
             repair_every=every,
+            nodes=OWN_NODES if every else 0,
             enough=enough and (lambda search: enough(Found(self, search))),
             threads=self.settings.threads,
             seed=self.settings.seed,

@@ -1,0 +1,69 @@
+"""The linear relaxation as a solver holds it, and the rows that are in it."""
+
+import math
+from collections.abc import Sequence
+from itertools import compress
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from gbpmodels.engine.program import Vector
+from gbpmodels.engine.rows import Row
+
+IDLE_ROUNDS = 5
+
+
+class Vertex(NamedTuple):
+    """An optimum of the relaxation. Its value is infinite if there is no feasible point."""
+
+    value: float
+    point: Vector
+    reduced_costs: Vector
+    activities: Vector
+
+
+NO_VERTEX = Vertex(math.inf, np.empty(0), np.empty(0), np.empty(0))
+
+
+class Relaxation(Protocol):
+    def add(self, rows: Sequence[Row]) -> None: ...
+
+    def remove(self, positions: Sequence[int]) -> None: ...
+
+    def set_bounds(self, lower: Vector, upper: Vector) -> None: ...
+
+    def solve(self) -> Vertex | None:
+        """None if the solver stopped early or gave up."""
+
+
+class Pool:
+    """The rows in the relaxation. A separated one that stays slack is taken out again."""
+
+    def __init__(self, relaxation: Relaxation, rows: Sequence[Row]) -> None:
+        self.relaxation, self.permanent = relaxation, len(rows)
+        self.rows = list(rows)
+        self.sides = _sides(rows)
+        self.idle = np.zeros(len(rows))
+
+    def tight(self, vertex: Vertex) -> list[Row]:
+        return list(compress(self.rows, self._slack(vertex) < 1e-6))
+
+    def renew(self, vertex: Vertex, rows: Sequence[Row]) -> None:
+        self.idle = np.where(self._slack(vertex) > 1e-4, self.idle + 1, 0)
+        kept = self.idle < IDLE_ROUNDS
+        kept[: self.permanent] = True
+        if not kept.all():
+            self.relaxation.remove(np.flatnonzero(~kept).tolist())
+        self.rows = [*compress(self.rows, kept), *rows]
+        self.sides = np.concatenate([self.sides[kept], _sides(rows)])
+        self.idle = np.append(self.idle[kept], np.zeros(len(rows)))
+        self.relaxation.add(rows)
+
+    def _slack(self, vertex: Vertex) -> Vector:
+        lower, upper = self.sides.T
+        slack: Vector = np.minimum(vertex.activities - lower, upper - vertex.activities)
+        return slack
+
+
+def _sides(rows: Sequence[Row]) -> Vector:
+    return np.array([(row.lower, row.upper) for row in rows], float).reshape(-1, 2)

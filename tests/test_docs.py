@@ -20,7 +20,9 @@ def test_the_reference_lists_the_public_names_and_each_one_exists():
     assert all(getattr(gbpmodels, name) for name in listed)
 
 
-@pytest.mark.parametrize("name", ["formats", "formulations", "solvers", "extending", "planning"])
+@pytest.mark.parametrize(
+    "name", ["formats", "formulations", "solvers", "extending", "planning", "shares"]
+)
 def test_the_commands_and_code_of_a_page_run(cli, name):
     page = ROOT / "docs" / f"{name}.md"
     commands = [line for block in blocks(page, "sh") for line in block.splitlines()]

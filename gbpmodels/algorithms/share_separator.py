@@ -29,14 +29,13 @@ class ShareSeparator:
 
     def __call__(self, values: Values) -> Iterator[Row]:
         awake = [s for s in range(len(self.shares)) if s not in self.asleep]
+        misses = {s: _miss(self.shares[s], values) for s in on_the_clock(self.asleep)}
+        missed = [s for s in self.asleep if misses[s] > EPSILON]
         if all(values[e] in (0, 1) for e in self.crossings):
             built = {e for e in self.crossings if values[e]}
             met = {s for s in on_the_clock(self.lazy) if is_met(self.shares[s], built)}
-            awake, woken = [s for s in awake if s not in met], sorted(self.asleep - met)
-        else:
-            misses = {s: _miss(self.shares[s], values) for s in on_the_clock(self.asleep)}
-            worst = sorted(misses, key=misses.__getitem__, reverse=True)[:WOKEN_PER_ROUND]
-            woken = [s for s in worst if misses[s] > EPSILON]
+            awake, missed = [s for s in awake if s not in met], list(self.asleep - met)
+        woken = sorted(missed, key=lambda s: (-misses[s], s))[:WOKEN_PER_ROUND]
         self.asleep.difference_update(woken)
         for s in on_the_clock([*awake, *woken]):
             share, keys = self.shares[s], self.keys[s]

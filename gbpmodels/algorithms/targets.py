@@ -19,7 +19,7 @@ from gbpmodels.problem.shares import is_met, reduce_shares
 from gbpmodels.support.clock import Clock, OutOfTime
 
 # Annealing takes this many moves for the square root of the number of (share, crossing) pairs.
-MOVES = 120
+MOVES = 90
 # With fewer pairs, a solver is done before the annealing would be.
 FEWEST_PAIRS = 150
 
@@ -27,11 +27,7 @@ FEWEST_PAIRS = 150
 def moves_for(problem: Problem, attempt: int) -> int:
     """Each attempt is longer than the last, since the problem has proved hard by then."""
     pairs = sum(len(share.graph.edges) for share in problem.shares)
-    return (
-        0
-        if pairs < FEWEST_PAIRS
-        else round(MOVES * math.sqrt(pairs) * min(attempt, 40) ** 0.75 / 2)
-    )
+    return 0 if pairs < FEWEST_PAIRS else round(MOVES * math.sqrt(pairs * min(attempt, 30)))
 
 
 class TargetHeuristic:
@@ -42,6 +38,7 @@ class TargetHeuristic:
         self.whole = self.problem.restricted_to(self.problem.habitats)
         self.rng, self.attempts = random.Random(seed), 0
         self.best: set[int] | None = None
+        self.goal: Targets | None = None
 
     @cached_property
     def terrain(self) -> Terrain:
@@ -100,7 +97,8 @@ class TargetHeuristic:
             usable = {
                 e for e in costs if not values or values[e] > 0.01 or self.rng.random() < 0.05
             }
-            goal = Targets(needs, sum(costs.get(e, 0) for e in start))
+            # The goal is kept, with the penalties that it has learned.
+            goal = self.goal = self.goal or Targets(needs, sum(costs.get(e, 0) for e in start))
             reach = Reach(terrain, start, roots := terrain.roots(start))
             start = annealed(reach, costs, usable | start, goal, moves, self.rng, self.clock)
             prune(reach := Reach(terrain, start, roots), costs, needs, grace)

@@ -6,6 +6,7 @@ from the start, and every node is separated.
 """
 
 import math
+from collections.abc import Sequence
 from heapq import heappop, heappush
 from itertools import count
 
@@ -16,7 +17,9 @@ from gbpmodels.engine.row_pool import Pool, Vertex
 from gbpmodels.engine.search import Search
 
 ROUNDS_PER_NODE = 3
-NODES_BETWEEN_PLANS = 25
+NODES_BETWEEN_PLANS = 10
+# Among many equally good points, as with unit costs, the solver's own cuts do better.
+PATIENCE, LEAST_GAIN = 30, 0.04
 
 
 def branch(pool: Pool, program: Program, root: Vertex, search: Search) -> None:
@@ -24,8 +27,8 @@ def branch(pool: Pool, program: Program, root: Vertex, search: Search) -> None:
     order, choice = count(), _Choice(program)
     queue: list[tuple[float, int, dict[int, float], float]] = [(root.value, next(order), {}, 1.0)]
     # The least bound among nodes that cannot be split, and are left to the solver.
-    unsplit = math.inf
-    for number in range(1, search.task.nodes + 1):
+    unsplit, bounds = math.inf, [root.value]
+    for number in count(1):
         if not queue or search.finished:
             return
         parent, _, fixed, moved = heappop(queue)
@@ -44,7 +47,15 @@ def branch(pool: Pool, program: Program, root: Vertex, search: Search) -> None:
                 for level in (1.0, 0.0):
                     step = abs(level - vertex.point[column])
                     heappush(queue, (value, next(order), fixed | {column: level}, step))
-        search.raise_bound(min(queue[0][0] if queue else math.inf, unsplit))
+        bounds.append(min(queue[0][0] if queue else math.inf, unsplit))
+        search.raise_bound(bounds[-1])
+        if number >= PATIENCE and _too_slow(bounds, search.cutoff):
+            return
+
+
+def _too_slow(bounds: Sequence[float], cutoff: float) -> bool:
+    """Whether the last doubling of the nodes has closed little of the gap."""
+    return bounds[-1] - bounds[len(bounds) // 2] < LEAST_GAIN * (cutoff - bounds[-1])
 
 
 def _separated(pool: Pool, search: Search) -> Vertex | None:

@@ -19,7 +19,7 @@ TYPICAL_COST = 8
 SLOW = (2, 0.3)
 STALLED = (30, 0.05)
 # The gain is a part of the gap that is left.
-TAILING = (6, 0.03)
+TAILING = (20, 0.02)
 LATEST_POINTS_WEIGHT = 0.2
 
 MOST_ZERO_HALF_ROUNDS = 8
@@ -67,7 +67,7 @@ def tighten(relaxation: Relaxation, search: Search) -> Program:
     last = vertex.point.tolist()
     search.learned = [row for row in found if row.violation(last) > -MOST_SLACK]
     program = replace(program, rows=[*program.rows, *search.learned])
-    if search.task.nodes and not search.finished:
+    if search.task.repair_every and not search.finished:
         branch(pool, _fixed(program, vertex, search.solver_cutoff), vertex, search)
     return _fixed(program, vertex, search.solver_cutoff)
 

@@ -38,7 +38,7 @@ class Task:
     Separators and `heuristic` see the first columns, under the keys in `watched`. The heuristic
     gives values near a point; with their objective they are trusted, and with None checked. It
     sees the relaxation's last point, and with `repair_every` that of every so many rounds.
-    `nodes` are branched on here, before the solver's own search.
+    Then the engine also branches for a while, before the solver does.
     `floor` is a bound known beforehand. `enough` hears of each new solution or bound, and says
     whether to stop short of a proof. `largest` is the largest cost that the solver is trusted with.
     """
@@ -53,7 +53,6 @@ class Task:
     floor: Fraction | None = None
     heuristic: Callable[[Values], tuple[Fraction | None, Values]] | None = None
     repair_every: int = 0
-    nodes: int = 0
     enough: Callable[["Search"], bool] | None = None
     threads: int = 1
     seed: int = 0

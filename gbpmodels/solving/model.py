@@ -1,7 +1,7 @@
 """The one way from a Statement to a search. Every question that needs a solver comes through here.
 
     model = Model.of(lambda: cut.state(problem), backend, settings, clock)
-    found = model.solve(clock, Guide(heuristic, problem.cost_of, start))
+    found = model.solve(clock, guide_for(problem, settings, clock, start))
 
 A model is built once and can be solved again and again, with other rows or fixed variables.
 Callers deal in plans, and never in columns or a solver's units.
@@ -32,7 +32,6 @@ from gbpmodels.support.errors import SolverError, blamed_on, muted
 Plan = Collection[int]
 
 ROUNDS_BETWEEN_PLANS_FOR_SHARES = 4
-OWN_NODES = 2000
 
 
 class Guide(NamedTuple):
@@ -159,7 +158,6 @@ class Model:
             floor=None if floor is None else Fraction(floor),
             heuristic=heuristic and (lambda x: judged(heuristic(self.coding.decode(x)))),
             repair_every=every,
-            nodes=OWN_NODES if every else 0,
             enough=enough and (lambda search: enough(Found(self, search))),
             threads=self.settings.threads,
             seed=self.settings.seed,

@@ -55,7 +55,8 @@ class WholeScale:
 
 @dataclass(frozen=True)
 class RealScale:
-    """A solution costs `offset + unit * native`, which the solver knows to a relative `precision`.
+    """A solution costs `offset + unit * native`, which the solver knows to a relative `precision`,
+    and beyond that to within `slack`.
 
     Two solutions that differ in cost do so by at least `grain`, which is 0 if nothing is known.
     """
@@ -64,10 +65,11 @@ class RealScale:
     unit: Fraction
     largest_cost: float
     precision: float
+    slack: float
     grain: Fraction
 
     def error(self, native: float) -> float:
-        return self.precision * (abs(native) + self.largest_cost)
+        return self.precision * (abs(native) + self.largest_cost) + self.slack
 
     def bound(self, native: float) -> Fraction:
         return to_fraction(float(self.offset + self.unit * Fraction(native - self.error(native))))

@@ -20,7 +20,7 @@ import numpy as np
 
 from gbpmodels.engine.digits import Terms, power_of_two, span, split
 from gbpmodels.engine.objective import RealScale, Scale, WholeScale
-from gbpmodels.engine.program import Program, Vector
+from gbpmodels.engine.program import TOLERANCE, Program, Vector
 from gbpmodels.engine.rows import Row
 from gbpmodels.engine.search import Search
 
@@ -117,7 +117,11 @@ def _real_stage(search: Search) -> Stage:
     step = math.ldexp(1, math.frexp(np.abs(costs).max() / search.task.digit)[1])
     costs /= step
     unit = objective.unit * Fraction(step)
-    scale = RealScale(objective.constant, unit, np.abs(costs).max(), 1 / largest, Fraction(0))
+    # A solver knows a continuous variable only to its tolerance. HiGHS has lost the optimum so.
+    slack = 2 * TOLERANCE * np.abs(costs[~program.integer]).sum()
+    scale = RealScale(
+        objective.constant, unit, np.abs(costs).max(), 1 / largest, slack, Fraction(0)
+    )
     grain, certain = search.complete.grain()
     if not certain:
         # Linked variables can stop between the steps. The solver's word is taken only where its

@@ -90,7 +90,7 @@ def check(seed, tally):
             assert sign * exact(result.bound) <= best + noise, where
 
 
-@pytest.mark.parametrize("seed", [104, 404, 1423, 1690, 6870])
+@pytest.mark.parametrize("seed", [104, 404, 1423, 1690, 6870, 8094])
 def test_cases_that_have_failed(seed):
     check(seed, Counter())
 

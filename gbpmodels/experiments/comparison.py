@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
 
-from gbpmodels.formulations.base import Algorithm, only_for_targets
+from gbpmodels.formulations.base import Algorithm, Method, suits
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Crossing, Habitat
 from gbpmodels.problem.result import Result
@@ -61,11 +61,7 @@ def contenders(
     for backend in backends:
         registry.backend(backend)
     cut = "share-cut" if targets else "cut"
-    every = [
-        n
-        for n in registry.formulations
-        if targets or not only_for_targets(method_named(registry, n))
-    ]
+    every = [n for n in registry.formulations if suits(method_named(registry, n), targets)]
     for name in formulations or ([cut] if ablate else every):
         if name != "auto":
             registry.formulation(name)
@@ -138,6 +134,6 @@ def disagreements_among(trials: Sequence[Trial]) -> list[str]:
     return [line for claims in by_question.values() for line in disagreements(claims)]
 
 
-def method_named(registry: Registry, name: str) -> object:
+def method_named(registry: Registry, name: str) -> Method | None:
     entry = registry.formulations.get(name)
     return None if entry is None or entry.refusal else entry.method

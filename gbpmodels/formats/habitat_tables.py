@@ -153,6 +153,11 @@ def _from_matrix(
     by_patch, by_species = columns.matches("patch", header), columns.matches("species", header)
     label = (by_patch or by_species or used)[0]
     species_in_rows = not by_patch and bool(by_species or _lists_patches(header[label:], patches))
+    for k in columns.matches("amount", header):
+        faults.append(
+            f"{table.place}: a presence matrix holds no amounts, so {quote(header[k])} cannot be "
+            "read; give one row for each species and patch"
+        )
     per_species = ("weight", "target_share") if species_in_rows else ()
     figures = {name: k for name in per_species for k in columns.matches(name, header)}
     notice_later_columns(table, figures)

@@ -98,6 +98,10 @@ def is_exact(method: object) -> bool:
     return not isinstance(method, Algorithm) or method.exact
 
 
-def only_for_targets(method: object) -> bool:
-    """Without targets, such a model only repeats another."""
-    return isinstance(method, Formulation) and method.targets and method.plain
+def suits(method: Method | None, targets: bool) -> bool:
+    """Whether to offer it unasked. Without targets, a model made for them only repeats another."""
+    if method is None:
+        return True
+    if targets:
+        return method.targets
+    return not (isinstance(method, Formulation) and method.targets and method.plain)

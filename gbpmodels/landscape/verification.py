@@ -81,6 +81,8 @@ def explain_infeasibility(instance: Instance) -> list[str]:
         else:
             cause = f"Crossings {labels} would join them, but they are forbidden."
         most = f"At most {_percent(network.share(habitat))} of it can be connected."
+        if network.share(habitat) == 1:
+            most = "A target of 1 needs even the patches with no amount; any lower one can be met."
         aim = (
             "be connected"
             if habitat.target_share == 1

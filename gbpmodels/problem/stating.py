@@ -34,14 +34,17 @@ def plain_problem(
     if by_score:
         costs, prepaid = _with_scores(instance, costs, required), 0
     graphs = induced_subgraphs(instance, _best_sites(instance.crossings, costs, required))
-    choosy = any(crossing.serves is not None for crossing in instance.crossings)
-    distinct: dict[object, Subgraph] = {}
+    on_patches: dict[frozenset[Id], list[Subgraph]] = {}
+    habitats = []
     for habitat, graph in zip(instance.habitats, graphs, strict=True):
         if graph.size > 1 and habitat.target_share == 1:
-            patches = frozenset(habitat.patches)
-            distinct.setdefault((patches, frozenset(graph.crossings)) if choosy else patches, graph)
-    everything = Problem(instance, (), dict(enumerate(costs)), unit, required, prepaid)
-    return everything.restricted_to(list(distinct.values()), _shares(instance, graphs))
+            twins = on_patches.setdefault(frozenset(habitat.patches), [])
+            if not twins or all({*twin.crossings} != {*graph.crossings} for twin in twins):
+                twins.append(graph)
+                habitats.append(graph)
+    shares = _shares(instance, graphs)
+    used = {e: costs[e] for g in (*habitats, *(s.graph for s in shares)) for _, _, e in g.edges}
+    return Problem(instance, habitats, used, unit, required, prepaid, shares)
 
 
 def habitat_graphs(instance: Instance, clock: Clock | None = None) -> list[Subgraph]:
@@ -92,30 +95,29 @@ def _best_sites(
     crossings: Sequence[Crossing], costs: Sequence[int], required: frozenset[int]
 ) -> list[int]:
     """Without each site beside which another costs no more and serves all that it serves."""
-    between: dict[tuple[Id, Id], list[int]] = {}
+    first: dict[tuple[Id, Id], int] = {}
+    rivals: dict[int, list[int]] = {}
     for e, crossing in enumerate(crossings):
         if crossing.status != "forbidden":
-            if (parallel := between.get((crossing.target, crossing.source))) is None:
-                parallel = between.setdefault((crossing.source, crossing.target), [])
-            parallel.append(e)
+            if (other := first.get((crossing.target, crossing.source))) is None:
+                other = first.setdefault((crossing.source, crossing.target), e)
+            if other != e:
+                rivals.setdefault(other, [other]).append(e)
 
     def covers(one: Crossing, other: Crossing) -> bool:
         return one.serves is None or (other.serves is not None and {*other.serves} <= {*one.serves})
 
-    best = []
-    for parallel in between.values():
-        if len(parallel) > 1:
-            kept: list[int] = []
-            # What is there anyway comes before a candidate that happens to be free.
-            for e in sorted(
-                parallel,
-                key=lambda e: (costs[e], crossings[e].status != "existing" and e not in required),
-            ):
-                if not any(covers(crossings[k], crossings[e]) for k in kept):
-                    kept.append(e)
-            parallel = kept
-        best += parallel
-    return best
+    def rank(e: int) -> tuple[int, bool]:
+        # What is there anyway comes before a candidate that happens to be free.
+        return costs[e], crossings[e].status != "existing" and e not in required
+
+    for other, parallel in rivals.items():
+        kept = rivals[other] = []
+        for e in sorted(parallel, key=rank):
+            if not any(covers(crossings[k], crossings[e]) for k in kept):
+                kept.append(e)
+    best = list(first.values())
+    return [e for other in best for e in rivals.get(other, [other])] if rivals else best
 
 
 def _integer_costs(instance: Instance, required: frozenset[int]) -> tuple[list[int], Fraction, int]:

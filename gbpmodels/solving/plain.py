@@ -126,7 +126,7 @@ def _solve_models(pieces: list[Piece], ledger: Ledger, clock: Clock) -> None:
         waiting = sum(len(piece.problem.costs) for piece in pieces)
         for piece in pieces:
             size = len(piece.problem.costs)
-            share = max(size / waiting, 0.5) if first_pass else 1
+            share = max(size / (waiting or 1), 0.5) if first_pass else 1
             waiting -= size
             if not (clock.expired or piece.imprecise or ledger.settled(piece)):
                 with suppress(OutOfTime):

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from gbpmodels.formulations.base import Algorithm, Formulation, Method, Statement, only_for_targets
+from gbpmodels.formulations.base import Algorithm, Formulation, Method, Statement, suits
 from gbpmodels.problem.integer import Problem
 from gbpmodels.problem.pieces import joined
 from gbpmodels.problem.variant import SHAPES, Shape, Variant
@@ -154,8 +154,7 @@ class Router:
         for name, entry in self.registry.formulations.items():
             with suppress(InputError):
                 method = entry.method
-                suits = method.targets if targets else not only_for_targets(method)
-                if suits and self.variant.habitats in method.applies_to:
+                if suits(method, targets) and self.variant.habitats in method.applies_to:
                     check = getattr(method, "check", None)
                     if check is not None and self.problem is not None:
                         call_with_options(check, entry.options, self.problem)

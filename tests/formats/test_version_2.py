@@ -115,6 +115,7 @@ def test_a_column_of_the_users_own_can_be_declared_so():
         ("habitats", "species,patch,amount\nt,a,1\nt,b,NA", 'row 3: amount "NA" is not a number'),
         ("habitats", "species,patch,amount\nt,a,1\nt,a,2", 'row 3: patch "a" has a second amount'),
         ("habitats", "species,patch,amount\nt,a,0\nt,b,0", "are all 0"),
+        ("habitats", "patch,toad,amount\na,1,1\nb,1,0", "a presence matrix holds no amounts"),
         ("habitats", "species,patch,target_share\nt,a,90", "target_share 90 should be a share"),
         ("habitats", "species,patch,target_share\nt,a,0.5\nt,b,0.6", "several target_shares"),
     ],

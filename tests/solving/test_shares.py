@@ -188,3 +188,10 @@ def test_germany_at_eighty_percent():
     instance = gbpmodels.load(shared("instances/shares/germany-unit-areas.json"))
     result = gbpmodels.solve(instance, target=0.8)
     assert (result.status, result.cost) == ("optimal", 31)
+
+
+@pytest.mark.parametrize("formulation", ["auto", "share-flow", "heuristic"])
+def test_a_target_that_no_crossing_bears_on(formulation):
+    instance = Instance([Crossing("a", "b"), Crossing("b", "c")], [Habitat("toad", "ac")])
+    result = gbpmodels.solve(instance, formulation, target=0.5, presolve=False)
+    assert (result.status, result.cost) == ("optimal", 0)

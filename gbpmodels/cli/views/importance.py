@@ -94,5 +94,9 @@ def _without(instance: Instance, entry: CrossingImportance) -> str:
     if entry.essential:
         aim = "reach its target" if instance.has_targets else "be connected"
         return f"{listing(entry.dependent, 4)} cannot {aim}"
-    others = listing((instance.crossings[e].label for e in entry.substitutes), 3)
+    # A parallel site has the same label, so it goes by its position.
+    labels = {e: instance.crossings[e].label for e in entry.substitutes}
+    others = listing(
+        (f"{t} (#{e})" if t == entry.crossing.label else t for e, t in labels.items()), 3
+    )
     return f"build {others}" if others else ""

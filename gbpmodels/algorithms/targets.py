@@ -12,7 +12,6 @@ from gbpmodels.algorithms.annealing import Targets, annealed
 from gbpmodels.algorithms.growth import grow, prices_near, prune, respan
 from gbpmodels.algorithms.heuristic import greedy_plan, guided_plan
 from gbpmodels.algorithms.reach import Reach, Terrain
-from gbpmodels.algorithms.spanning import minimum_tree
 from gbpmodels.engine.rows import Values
 from gbpmodels.problem.integer import Problem, Share
 from gbpmodels.problem.shares import is_met, reduce_shares
@@ -113,4 +112,5 @@ class TargetHeuristic:
         return plan
 
     def _trees(self, shares: Iterable[Share]) -> set[int]:
-        return {e for share in shares for e in minimum_tree(share.graph, self.problem.costs)}
+        whole = self.problem.restricted_to([share.graph for share in shares])
+        return greedy_plan(whole, self.clock)

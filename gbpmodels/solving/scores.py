@@ -19,12 +19,14 @@ from gbpmodels.support.exact import Number, total
 SHARE_FOR_COST = 0.9
 # A problem with up to this many crossings is solved exactly, in a time that nobody would notice.
 MOST_FOR_CERTAIN = 60
+# Nor would anybody notice this, and after a run of milliseconds less would find nothing.
+LEAST_SECONDS = 0.3
 
 
 def best_scored(problem: Problem, plan: set[int], router: Router, clock: Clock) -> set[int]:
-    """Takes at most as long as the run so far, unless the problem is small."""
+    """Takes at most as long as the run so far, or a moment if that is more."""
     spent, small = clock.seconds()["total"], len(problem.costs) <= MOST_FOR_CERTAIN
-    own = clock if small else clock.share(min(1, 0.7 * spent / clock.remaining))
+    own = clock if small else clock.share(min(1, max(0.6 * spent, LEAST_SECONDS) / clock.remaining))
     if own.expired:
         return plan
     with own.phase("scores"):

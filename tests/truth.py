@@ -8,6 +8,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from itertools import combinations, repeat
 from pathlib import Path
 
@@ -50,7 +51,10 @@ def run_program(*arguments, **options):
 
 
 def exact(number):
-    return Fraction(str(number))
+    return _exact(str(number))
+
+
+_exact = cache(Fraction)
 
 
 def pieces(patches, crossings):
@@ -89,18 +93,25 @@ def all_plans(instance):
     candidates = [e for e, c in enumerate(crossings) if c.status == "candidate"]
     existing = [c for c in crossings if c.status == "existing"]
     costs = [exact(c.cost) for c in crossings]
+    cost_of = {(): 0}
     for size in range(len(candidates) + 1):
         for chosen in combinations(candidates, size):
-            there = existing + [crossings[e] for e in chosen]
-            yield frozenset(chosen), sum(costs[e] for e in chosen), there
+            if chosen:
+                cost_of[chosen] = cost_of[chosen[:-1]] + costs[chosen[-1]]
+            yield frozenset(chosen), cost_of[chosen], existing + [crossings[e] for e in chosen]
 
 
 def valid_plans(instance, also=lambda there: True):
-    return {
-        chosen: cost
-        for chosen, cost, there in all_plans(instance)
-        if all(at_target(h, there) for h in instance.habitats) and also(there)
-    }
+    """A plan that holds a valid one brings every habitat to its target too."""
+    enough, plans = [], {}
+    for chosen, cost, there in all_plans(instance):
+        if not any(map(chosen.issuperset, enough)):
+            if not all(at_target(h, there) for h in instance.habitats):
+                continue
+            enough.append(chosen)
+        if also(there):
+            plans[chosen] = cost
+    return plans
 
 
 def optimum(instance, also=lambda there: True):

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property
 
@@ -53,63 +53,56 @@ class TargetHeuristic:
     def __call__(self, values: Values) -> set[int]:
         """A plan near a point, or near the best so far. May raise OutOfTime."""
         self.attempts += 1
-        near = (
-            guided_plan(self.whole, values, self.clock)
-            if values
-            else greedy_plan(self.whole, self.clock)
-        )
-        return self._completed(
-            near | self.problem.given, values, moves_for(self.problem, self.attempts)
-        )
+        whole, clock = self.whole, self.clock
+        base = guided_plan(whole, values, clock) if values else greedy_plan(whole, clock)
+        moves = moves_for(self.problem, self.attempts)
+        return self._completed(base | self.problem.given, values, moves)
 
     def _completed(self, base: set[int], values: Values, moves: int) -> set[int]:
         if not self.problem.shares:
             return base
-        terrain, grace = self.terrain, self.clock.with_grace()
-        needs = terrain.needs
-        costs = {e: 0 if e in base else cost for e, cost in terrain.costs.items()}
+        costs = {e: 0 if e in base else cost for e, cost in self.terrain.costs.items()}
+        added = self._grown(costs, values)
+        if moves and not self.clock.expired:
+            added = self._annealed(added, costs, values, moves)
+        # Those steps count in floats.
+        plan = base | added | self._trees(s for s in self.problem.shares if not is_met(s, added))
+        cost_of, known = self.problem.cost_of, self.problem.costs.keys()
+        if self.best is None or cost_of(known & plan) <= cost_of(known & self.best):
+            self.best = plan
+        return plan
+
+    def _grown(self, costs: Mapping[int, float], values: Values) -> set[int]:
+        terrain, needs, grace = self.terrain, self.terrain.needs, self.clock.with_grace()
         free = {e for e, cost in costs.items() if not cost}
         likely = free | {e for e in costs if values.get(e, 0) > 0.5}
         # By turns it grows from nothing, and from what the point has all but chosen.
         reach = Reach(terrain, likely if self.attempts % 2 else free, terrain.roots(likely))
-        grow(
-            reach,
-            costs,
-            prices_near(costs, values),
-            lambda held: np.minimum(held, needs).sum(),
-            grace,
-        )
+        prices = prices_near(costs, values)
+        grow(reach, costs, prices, lambda held: np.minimum(held, needs).sum(), grace)
         grace.check()
         prune(reach, costs, needs, grace)
-        plans = [set(reach.built)]
-        respan(
-            reach,
-            {e: c * (1 - 0.2 * values.get(e, 0)) for e, c in costs.items()},
-            needs,
-            self.clock,
-        )
-        plans.append(reach.built)
-        start = min(plans, key=lambda plan: sum(costs[e] for e in plan))
-        if moves and not self.clock.expired:
-            # Every other time it goes on from the best plan, and not from the new one.
-            start = free | self.best if self.best and self.attempts % 2 else start
-            usable = {
-                e for e in costs if not values or values[e] > 0.01 or self.rng.random() < 0.05
-            }
-            # The goal is kept, with the penalties that it has learned.
-            goal = self.goal = self.goal or Targets(needs, sum(costs.get(e, 0) for e in start))
-            reach = Reach(terrain, start, roots := terrain.roots(start))
-            start = annealed(reach, costs, usable | start, goal, moves, self.rng, self.clock)
-            prune(reach := Reach(terrain, start, roots), costs, needs, grace)
-            start = reach.built
-        # The steps above count in floats.
-        plan = base | start | self._trees(s for s in self.problem.shares if not is_met(s, start))
-        self.best = min(
-            plan,
-            self.best or plan,
-            key=lambda p: self.problem.cost_of(p & self.problem.costs.keys()),
-        )
-        return plan
+        pruned = set(reach.built)
+        leaning = {e: cost * (1 - 0.2 * values.get(e, 0)) for e, cost in costs.items()}
+        respan(reach, leaning, needs, self.clock)
+        return min(pruned, reach.built, key=lambda plan: sum(costs[e] for e in plan))
+
+    def _annealed(
+        self, start: set[int], costs: Mapping[int, float], values: Values, moves: int
+    ) -> set[int]:
+        terrain, draw = self.terrain, self.rng.random
+        # Every other time it goes on from the best plan, and not from the new one.
+        if self.best and self.attempts % 2:
+            start = {e for e, cost in costs.items() if not cost or e in self.best}
+        usable = start | {e for e in costs if not values or values[e] > 0.01 or draw() < 0.05}
+        # The goal is kept, with the penalties that it has learned.
+        self.goal = self.goal or Targets(terrain.needs, sum(costs[e] for e in start))
+        roots = terrain.roots(start)
+        reach = Reach(terrain, start, roots)
+        plan = annealed(reach, costs, usable, self.goal, moves, self.rng, self.clock)
+        reach = Reach(terrain, plan, roots)
+        prune(reach, costs, terrain.needs, self.clock.with_grace())
+        return reach.built
 
     def _trees(self, shares: Iterable[Share]) -> set[int]:
         whole = self.problem.restricted_to([share.graph for share in shares])

@@ -26,7 +26,7 @@ LEAST_SECONDS = 0.3
 def best_scored(problem: Problem, plan: set[int], router: Router, clock: Clock) -> set[int]:
     """Takes at most as long as the run so far, or a moment if that is more."""
     spent, small = clock.seconds()["total"], len(problem.costs) <= MOST_FOR_CERTAIN
-    own = clock if small else clock.share(min(1, max(0.6 * spent, LEAST_SECONDS) / clock.remaining))
+    own = clock if small else clock.at_most(max(0.6 * spent, LEAST_SECONDS))
     if own.expired:
         return plan
     with own.phase("scores"):

@@ -123,7 +123,12 @@ class Clock:
 
     def share(self, fraction: float) -> "Clock":
         """A clock for part of the remaining time, whose phases count as this one's."""
-        part = Clock(max(self._deadline - time.monotonic(), 0) * fraction)
+        return self.at_most(fraction and max(self._deadline - time.monotonic(), 0) * fraction)
+
+    def at_most(self, seconds: float) -> "Clock":
+        """As `share`, for a number of seconds."""
+        part = Clock(seconds)
+        part._deadline = min(part._deadline, self._deadline)
         part._phases, part._reserved = self._phases, self._reserved
         return part
 

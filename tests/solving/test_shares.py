@@ -9,9 +9,11 @@ import pytest
 
 import gbpmodels
 from gbpmodels import Crossing, Habitat, Instance
+from gbpmodels.support import clock
 from tests.truth import (
     ALL_BACKENDS,
     BACKENDS,
+    Ticks,
     all_plans,
     at_target,
     dense_instance,
@@ -195,3 +197,13 @@ def test_a_target_that_no_crossing_bears_on(formulation):
     instance = Instance([Crossing("a", "b"), Crossing("b", "c")], [Habitat("toad", "ac")])
     result = gbpmodels.solve(instance, formulation, target=0.5, presolve=False)
     assert (result.status, result.cost) == ("optimal", 0)
+
+
+def test_the_choice_among_scores_ends_by_itself(monkeypatch):
+    """With no time limit, on an instance that it could not finish, by a clock that counts looks."""
+    monkeypatch.setattr(clock, "time", Ticks(2000))
+    base = dense_instance()
+    sites = [replace(c, site_score=e * 7 % 11 / 10) for e, c in enumerate(base.crossings)]
+    blind, scored = (gbpmodels.solve(i, gap=0.6) for i in (base, Instance(sites, base.habitats)))
+    assert scored.cost <= blind.cost
+    assert scored.statistics.seconds["total"] <= 2 * blind.statistics.seconds["total"] + 0.6

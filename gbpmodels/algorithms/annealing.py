@@ -12,7 +12,7 @@ from gbpmodels.algorithms.reach import Floats, Reach
 from gbpmodels.support.clock import Clock
 
 # As fractions of the typical cost of a built crossing.
-HOT, COLD = 0.35, 0.08
+HOT, COLD = 0.25, 0.15
 MOVES_PER_STEP = 100
 
 

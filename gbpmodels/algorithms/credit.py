@@ -62,7 +62,9 @@ class CreditHeuristic:
             goal = Budget(
                 self.weights, self.money / terrain.unit, float(reach.held @ self.weights) or 1
             )
-            plan = annealed(reach, costs, usable | start, goal, moves, self.rng, self.clock)
+            plan = annealed(
+                reach, costs, usable | start, goal, moves, self.rng, self.clock.share(0.3)
+            )
             self._kept(self._grown(plan, terrain.roots(plan), {}))
         return self.best
 

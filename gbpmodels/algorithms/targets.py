@@ -17,8 +17,8 @@ from gbpmodels.problem.integer import Problem, Share
 from gbpmodels.problem.shares import is_met, reduce_shares
 from gbpmodels.support.clock import Clock, OutOfTime
 
-# Annealing takes this many moves for the square root of the number of (share, crossing) pairs.
-MOVES = 90
+# Annealing takes MOVES * pairs ** 0.8 moves at first, for that many (share, crossing) pairs.
+MOVES = 12
 # With fewer pairs, a solver is done before the annealing would be.
 FEWEST_PAIRS = 150
 
@@ -26,7 +26,7 @@ FEWEST_PAIRS = 150
 def moves_for(problem: Problem, attempt: int) -> int:
     """Each attempt is longer than the last, since the problem has proved hard by then."""
     pairs = sum(len(share.graph.edges) for share in problem.shares)
-    return 0 if pairs < FEWEST_PAIRS else round(MOVES * math.sqrt(pairs * min(attempt, 30)))
+    return 0 if pairs < FEWEST_PAIRS else round(MOVES * pairs**0.8 * math.sqrt(min(attempt, 30)))
 
 
 class TargetHeuristic:
@@ -94,12 +94,15 @@ class TargetHeuristic:
         # Every other time it goes on from the best plan, and not from the new one.
         if self.best and self.attempts % 2:
             start = {e for e, cost in costs.items() if not cost or e in self.best}
-        usable = start | {e for e in costs if not values or values[e] > 0.01 or draw() < 0.05}
+        # Beyond what the point uses, it draws on crossings as cheap as those of the plan.
+        typical = sum(costs[e] for e in start) / (sum(costs[e] > 0 for e in start) or 1)
+        odds = {e: 0.4 if cost <= typical else 0.03 for e, cost in costs.items()}
+        usable = start | {e for e in costs if not values or values[e] > 0.01 or draw() < odds[e]}
         # The goal is kept, with the penalties that it has learned.
         self.goal = self.goal or Targets(terrain.needs, sum(costs[e] for e in start))
         roots = terrain.roots(start)
         reach = Reach(terrain, start, roots)
-        plan = annealed(reach, costs, usable, self.goal, moves, self.rng, self.clock)
+        plan = annealed(reach, costs, usable, self.goal, moves, self.rng, self.clock.share(0.3))
         reach = Reach(terrain, plan, roots)
         prune(reach, costs, terrain.needs, self.clock.with_grace())
         return reach.built

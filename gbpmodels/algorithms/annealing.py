@@ -14,6 +14,8 @@ from gbpmodels.support.clock import Clock
 # As fractions of the typical cost of a built crossing.
 HOT, COLD = 0.25, 0.15
 MOVES_PER_STEP = 100
+# A run of this many steps has the time to cool further.
+LONG_RUN = 200
 
 
 class Goal(Protocol):
@@ -81,11 +83,12 @@ def annealed(
     cost = sum(costs[e] for e in built)
     best, least = set(reach.built), goal.loss(reach.held, cost)
     typical, steps, seconds = cost / (len(built) or 1), moves // MOVES_PER_STEP, clock.remaining
+    cold = COLD if steps < LONG_RUN else COLD / 2
     proposals = _proposals(reach, built, usable, rng)
     for step in range(steps if built else 0):
         # Short of time, it cools faster.
         progress = max(step / steps, 1.2 * (1 - clock.remaining / seconds) - 0.2)
-        temperature = typical * HOT * (COLD / HOT) ** progress
+        temperature = typical * HOT * (cold / HOT) ** progress
         goal.adapt(reach.held, cost)
         energy = goal.energy(reach.held, cost)
         for count, (entering, place) in enumerate(islice(proposals, MOVES_PER_STEP)):

@@ -94,9 +94,10 @@ class TargetHeuristic:
         # Every other time it goes on from the best plan, and not from the new one.
         if self.best and self.attempts % 2:
             start = {e for e, cost in costs.items() if not cost or e in self.best}
-        # Beyond what the point uses, it draws on crossings as cheap as those of the plan.
+        # Beyond what the point uses, it draws on crossings as cheap as those of the plan, and
+        # the less the better the points have become.
         typical = sum(costs[e] for e in start) / (sum(costs[e] > 0 for e in start) or 1)
-        odds = {e: 0.4 if cost <= typical else 0.03 for e, cost in costs.items()}
+        odds = {e: (0.6 if c <= typical else 0.05) / self.attempts for e, c in costs.items()}
         usable = start | {e for e in costs if not values or values[e] > 0.01 or draw() < odds[e]}
         # The goal is kept, with the penalties that it has learned.
         self.goal = self.goal or Targets(terrain.needs, sum(costs[e] for e in start))

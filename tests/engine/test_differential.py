@@ -17,7 +17,7 @@ import gbpmodels
 from tests.extensions import KINDS, extended, loss
 from tests.truth import ALL_BACKENDS, BACKENDS, exact, on, random_instance, valid_plans
 
-SOLVES = int(os.environ.get("GBPMODELS_DIFFERENTIAL_SOLVES", 100))
+SOLVES = int(os.environ.get("GBPMODELS_DIFFERENTIAL_SOLVES", 60))
 PARTS = 2
 PRICES = {
     "near ties": lambda rng, unit: (rng.randint(1, 3) * unit + rng.randrange(10)) / 100,

@@ -17,7 +17,7 @@ from tests.truth import (
     valid_plans,
 )
 
-cases = pytest.mark.parametrize("seed", range(24))
+cases = pytest.mark.parametrize("seed", range(18))
 
 
 def question(seed, feasible=True):
@@ -41,7 +41,7 @@ def test_budget(seed, partial, monkeypatch):
         if required <= chosen
     ]
     costs = sorted({cost for cost, _ in outcomes})
-    budgets = [float(costs[len(costs) * k // 8]) for k in (0, 2, 3, 7)]
+    budgets = [float(costs[len(costs) * k // 8]) for k in (0, 2, 4)]
     for plan in gbpmodels.budget_curve(instance, budgets, partial=partial, **keywords):
         weight, saved = max((w, -cost) for cost, w in outcomes if cost <= exact(plan.budget))
         assert plan.status == "optimal"

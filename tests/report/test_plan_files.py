@@ -85,10 +85,10 @@ def test_the_page_in_chromium(cli, landscape):
 
         assert page.inner_text("h1") == HOSTILE
         assert page.locator("img").count() == 0
-        assert page.locator("tbody tr:visible").count() == 2
+        assert page.locator("#crossings tbody tr:visible").count() == 2
         page.select_option("#species", label="toad")
         assert page.locator(".patch.on").count() == 2
-        assert page.locator("tbody tr:visible td").first.inner_text() == "2-4"
+        assert page.locator("#crossings tbody tr:visible td").first.inner_text() == "2-4"
 
         whole = view()
         page.click("#zoom-in")

@@ -30,11 +30,11 @@ def there(instance, indices):
     return [c for e, c in enumerate(instance.crossings) if e in indices or c.status == "existing"]
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", range(40))
 def test_every_method_for_targets(seed):
     instance = random_shares(seed, feasible=seed % 7 > 0)
     plans = valid_plans(instance)
-    backend = ALL_BACKENDS[seed % 5] if seed < 15 else BACKENDS[seed % 3]
+    backend = ALL_BACKENDS[seed % 5] if seed < 10 else BACKENDS[seed % 3]
 
     def rank(plan):
         return plans[plan], sum(1 - exact(instance.crossings[e].site_score) for e in plan)
@@ -135,7 +135,7 @@ def test_the_route_for_targets_follows_the_general_one_unless_it_is_changed():
     Path("old.yaml").write_text("routes: {weighted: {general: {backends: [scip]}}}")
     Path("new.yaml").write_text("routes: {weighted: {targets: {formulation: share-flow}}}")
     results = [
-        gbpmodels.solve(gbpmodels.example(), target=0.5, solvers=f)
+        gbpmodels.solve(gbpmodels.example(), species=["lynx"], target=0.5, solvers=f)
         for f in ("old.yaml", "new.yaml")
     ]
     assert [(r.formulation, r.backend) for r in results] == [

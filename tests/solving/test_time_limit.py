@@ -59,7 +59,7 @@ def test_no_step_takes_longer_than_one_pass_over_the_instance(question, backend,
     (instance, one_pass), ask = wide(), QUESTIONS[question]
     ask(instance, time_limit=0, **on(backend))
     gbpmodels.solve(gbpmodels.example(), **on(backend))
-    for limit in (1.5, 3 if question == "heuristic" else 5)[backend != "highs" :]:
+    for limit in {"heuristic": [1.5, 3], "budget": [1.5, 5]}.get(question, [4]):
         monkeypatch.setattr(clock, "time", lines := Lines(one_pass))
         answer = lines.during(lambda limit=limit: ask(instance, time_limit=limit, **on(backend)))
         assert answer.stop_reason == "time_limit"

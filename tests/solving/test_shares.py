@@ -1,5 +1,7 @@
 """Targets, `serves` and `site_score` against brute force."""
 
+import os
+import random
 from dataclasses import replace
 from pathlib import Path
 
@@ -207,3 +209,21 @@ def test_the_choice_among_scores_ends_by_itself(monkeypatch):
     blind, scored = (gbpmodels.solve(i, gap=0.6) for i in (base, Instance(sites, base.habitats)))
     assert scored.cost <= blind.cost
     assert scored.statistics.seconds["total"] <= 2 * blind.statistics.seconds["total"] + 0.6
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("GBPMODELS_SHARE_ROUNDS", 2))))
+def test_the_two_models_agree_where_brute_force_is_out_of_reach(seed):
+    """Instances of this size need branching, which those above seldom do."""
+    rng = random.Random(seed)
+    base = gbpmodels.generate("planar", vertices=14, family="ranges", count=4, size=12, seed=seed)
+    habitats = [
+        replace(h, amounts=[rng.randint(1, 40) ** 2 for _ in h.patches]) for h in base.habitats
+    ]
+    instance, target = Instance(base.crossings, habitats), rng.choice([0.5, 0.7, 0.85])
+    separated = gbpmodels.solve(instance, "share-cut", BACKENDS[seed % 2], target=target)
+    compact = gbpmodels.solve(instance, "share-flow", "highs", target=target, presolve=False)
+    assert (separated.status, compact.status, separated.cost) == (
+        "optimal",
+        "optimal",
+        compact.cost,
+    )

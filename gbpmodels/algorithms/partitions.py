@@ -1,6 +1,6 @@
 """Find violated partition rows: a habitat in p parts needs p - 1 crossings between them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from heapq import heapify, heappop, heappush
 from operator import itemgetter
 
@@ -99,15 +99,9 @@ def _best_merges(
         negated, u, v = heappop(heap)
         if between[u].get(v) != -negated:
             continue
-        if len(between[u]) < len(between[v]):
-            u, v = v, u
-        kept, absorbed = between[u], between[v]
-        between[v] = {}
-        del kept[v], absorbed[u]
-        for w, value in absorbed.items():
-            del between[w][v]
-            kept[w] = between[w][u] = joined = kept.get(w, 0.0) + value
-            heappush(heap, (-joined, u, w))
+        u, v, changed = merge_clusters(between, u, v)
+        for w in changed:
+            heappush(heap, (-between[u][w], u, w))
         held_back[u] += [*held_back[v], (u, v, -1)]
         harm[u] += harm[v] + scale + negated
         if harm[u] < EPSILON:
@@ -115,6 +109,21 @@ def _best_merges(
             violation -= harm[u]
             held_back[u], harm[u] = [], 0.0
     return merges if violation > EPSILON else None
+
+
+def merge_clusters(
+    between: list[dict[int, float]], u: int, v: int
+) -> tuple[int, int, Iterable[int]]:
+    """Gives the cluster that stays, the one that goes, and the neighbours that it hands over."""
+    if len(between[u]) < len(between[v]):
+        u, v = v, u
+    kept, absorbed = between[u], between[v]
+    between[v] = {}
+    del kept[v], absorbed[u]
+    for w, value in absorbed.items():
+        del between[w][v]
+        kept[w] = between[w][u] = kept.get(w, 0.0) + value
+    return u, v, absorbed
 
 
 def _rows_of_partition(

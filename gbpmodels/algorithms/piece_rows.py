@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from heapq import heapify, heappop, heappush
 
+from gbpmodels.algorithms.partitions import merge_clusters
 from gbpmodels.engine.rows import Values
 from gbpmodels.problem.graphs import components, quotient
 from gbpmodels.problem.integer import Edge, Share, Subgraph
@@ -97,16 +98,10 @@ def _best_merges(edges: Sequence[Edge], x: Values, prize: list[float]) -> list[E
         if (now := min(prize[u], prize[v]) - between[u][v]) != loss:
             heappush(heap, (now, u, v))
             continue
-        if len(between[u]) < len(between[v]):
-            u, v = v, u
-        kept, absorbed = between[u], between[v]
-        between[v] = {}
-        del kept[v], absorbed[u]
+        u, v, changed = merge_clusters(between, u, v)
         prize[u] = max(prize[u], prize[v])
-        for w, value in absorbed.items():
-            del between[w][v]
-            kept[w] = between[w][u] = joined = kept.get(w, 0.0) + value
-            heappush(heap, (min(prize[u], prize[w]) - joined, u, w))
+        for w in changed:
+            heappush(heap, (min(prize[u], prize[w]) - between[u][w], u, w))
         held_back[u] += [*held_back[v], (u, v, -1)]
         harm[u] += harm[v] + loss
         if harm[u] < EPSILON:

@@ -48,7 +48,7 @@ def scaled(model: Program, digit: int) -> Scaled:
             in_digits.append(row)
             continue
         coefficients = [a * sizes[k] for k, a in terms(row)]
-        factor = SCALED / _power_of_two(max(map(abs, coefficients)))
+        factor = SCALED / power_above(max(map(abs, coefficients)))
         sides = row.lower * factor, row.upper * factor
         rows.append(Row(row.keys, *sides, [a * factor for a in coefficients]))
     program = replace(model, lower=model.lower / sizes, upper=model.upper / sizes, rows=rows)
@@ -90,8 +90,9 @@ def _sizes(model: Program) -> Vector:
         rows = [row for row in rows if found and np.isnan(sizes[list(row.keys)]).any()]
     sizes = np.minimum(np.nan_to_num(sizes, nan=1), np.maximum(-model.lower, model.upper))
     unusual = ~model.integer & (sizes > 0) & ((sizes < SMALLEST) | (sizes > LARGEST))
-    return np.array([_power_of_two(s) if odd else 1 for s, odd in zip(sizes, unusual, strict=True)])
+    return np.array([power_above(s) if odd else 1 for s, odd in zip(sizes, unusual, strict=True)])
 
 
-def _power_of_two(size: float) -> float:
+def power_above(size: float) -> float:
+    """The least power of two that is larger."""
     return math.ldexp(1, math.frexp(size)[1])

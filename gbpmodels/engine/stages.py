@@ -22,6 +22,7 @@ from gbpmodels.engine.digits import Terms, power_of_two, span, split
 from gbpmodels.engine.objective import RealScale, Scale, WholeScale
 from gbpmodels.engine.program import TOLERANCE, Program, Vector
 from gbpmodels.engine.rows import Row
+from gbpmodels.engine.scaling import power_above
 from gbpmodels.engine.search import Search
 
 # A sum of costs may be this many times the largest that is trusted.
@@ -114,7 +115,7 @@ def _real_stage(search: Search) -> Stage:
     costs = np.zeros(program.width)
     costs[: len(objective.multiples)] = np.array(objective.multiples, float) * search.scaled.sizes
     # Far above the solver's absolute tolerances, and far below what it is trusted with.
-    step = math.ldexp(1, math.frexp(np.abs(costs).max() / search.task.digit)[1])
+    step = power_above(np.abs(costs).max() / search.task.digit)
     costs /= step
     unit = objective.unit * Fraction(step)
     # A solver knows a continuous variable only to its tolerance. HiGHS has lost the optimum so.

@@ -12,8 +12,10 @@ The last row is implied for integers, and tightens the relaxation a great deal.
 """
 
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
 
 import pyomo.core as pyo
+from pyomo.core.expr import LinearExpression
 from pyomo.core.expr.relational_expr import RelationalExpression
 
 from gbpmodels.formulations.base import Formulation, Statement
@@ -23,15 +25,30 @@ from gbpmodels.formulations.components import (
     crossings_data,
     crossings_model,
 )
-from gbpmodels.problem.integer import Problem
+from gbpmodels.problem.integer import Problem, Subgraph
 from gbpmodels.support.clock import check_clock, on_the_clock
 
 
-def _balance(model: pyo.ConcreteModel, h: int, v: int) -> RelationalExpression:
+def arrivals(graphs: Mapping[int, Subgraph]) -> dict[tuple[int, int], list[tuple[int, int]]]:
+    """For each (graph, vertex), its crossings, each with the direction that arrives there.
+
+    Direction 1 runs from the crossing's first end to its second, and 0 runs back.
+    """
+    arriving = defaultdict(list)
+    for h, graph in on_the_clock(graphs.items()):
+        for u, v, e in graph.edges:
+            arriving[h, u].append((e, 0))
+            arriving[h, v].append((e, 1))
+    return arriving
+
+
+def net_inflow(flow: pyo.Var, h: int, arriving: Iterable[tuple[int, int]]) -> LinearExpression:
     check_clock()
-    # Direction 1 runs from the crossing's first end to its second, and 0 runs back.
-    arriving = model.arriving[h, v]
-    return pyo.quicksum(model.flow[h, e, d] - model.flow[h, e, 1 - d] for e, d in arriving) == 1
+    return pyo.quicksum(flow[h, e, d] - flow[h, e, 1 - d] for e, d in arriving)
+
+
+def _balance(model: pyo.ConcreteModel, h: int, v: int) -> RelationalExpression:
+    return net_inflow(model.flow, h, model.arriving[h, v]) == 1
 
 
 def _capacity(model: pyo.ConcreteModel, h: int, e: int) -> RelationalExpression:
@@ -53,19 +70,14 @@ MODEL.capacity = pyo.Constraint(MODEL.LINKS, rule=_capacity)
 
 def state(problem: Problem) -> Statement:
     habitats = dict(enumerate(problem.habitats))
-    arriving = defaultdict(list)
-    for h, habitat in on_the_clock(habitats.items()):
-        for u, v, e in habitat.edges:
-            arriving[h, u].append((e, 0))
-            arriving[h, v].append((e, 1))
-        arriving.pop((h, 0), None)
+    arriving = {(h, v): ways for (h, v), ways in arrivals(habitats).items() if v != 0}
     sizes = ((tuple(h.crossings), h.size - 1) for h in problem.habitats if h.size > 1)
     data = {
         "HABITATS": list(habitats),
         "LINKS": [(h, e) for h, habitat in habitats.items() for e in habitat.crossings],
         "SINKS": list(arriving),
         "demand": {h: habitat.size - 1 for h, habitat in habitats.items()},
-        "arriving": dict(arriving),
+        "arriving": arriving,
     }
     return Statement(MODEL, crossings_data(problem) | covering_data(sizes) | data)
 

@@ -13,8 +13,6 @@ In each share s with n patches, one root sends a unit to every patch of the piec
 The last row is implied for integers. A patch that the piece cannot do without is its only root.
 """
 
-from collections import defaultdict
-
 import pyomo.core as pyo
 from pyomo.core.expr.relational_expr import RelationalExpression
 
@@ -28,11 +26,7 @@ from gbpmodels.support.clock import check_clock, on_the_clock
 
 
 def _balance(model: pyo.ConcreteModel, s: int, v: int) -> RelationalExpression:
-    check_clock()
-    # Direction 1 runs from the crossing's first end to its second, and 0 runs back.
-    net = pyo.quicksum(
-        model.sent[s, e, d] - model.sent[s, e, 1 - d] for e, d in model.entering[s, v]
-    )
+    net = flow.net_inflow(model.sent, s, model.entering[s, v])
     return net + (model.supply[s, v] if (s, v) in model.ROOTS else 0) == model.inside[s, v]
 
 
@@ -72,12 +66,9 @@ MODEL.enough_crossings = pyo.Constraint(MODEL.SHARES, rule=_enough_crossings)
 
 def state(problem: Problem) -> Statement:
     graphs = {s: share.graph for s, share in enumerate(problem.shares)}
-    entering, roots = defaultdict(list), {}
+    entering, roots = flow.arrivals(graphs), {}
     for s, graph in on_the_clock(graphs.items()):
         roots[s] = sorted(indispensable(problem.shares[s]))[:1] or list(range(graph.size))
-        for u, v, e in graph.edges:
-            entering[s, u].append((e, 0))
-            entering[s, v].append((e, 1))
     data = {
         **flow.state(problem).data,
         **pieces_data(problem.shares),
@@ -88,7 +79,9 @@ def state(problem: Problem) -> Statement:
         "crossings_of": {s: graph.crossings for s, graph in graphs.items()},
         "roots_of": roots,
         "entering": {
-            (s, v): entering[s, v] for s, graph in graphs.items() for v in range(graph.size)
+            (s, v): entering.get((s, v), [])
+            for s, graph in graphs.items()
+            for v in range(graph.size)
         },
     }
     return Statement(MODEL, data, coding=pieces_coding(problem), watched=["inside"])

@@ -54,7 +54,7 @@ class PartialSearch:
         if self._question is None:
             with clock.phase("presolve"):
                 whole = whole_problem(self.instance, self.settings.required, clock)
-                self._question = partial_problem(whole, list(whole.habitats), clock)
+                self._question = partial_problem(whole, clock)
         return self._question
 
     def _most_weight(self, standing: Standing[PartialProblem], clock: Clock) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from gbpmodels.problem.integer import Problem, Share, Subgraph
+from gbpmodels.problem.integer import Problem, Share
 from gbpmodels.problem.shares import held_by_pieces
 from gbpmodels.problem.stating import demand_of
 from gbpmodels.support.clock import Clock
@@ -33,12 +33,12 @@ class PartialProblem:
         )
 
 
-def partial_problem(whole: Problem, graphs: list[Subgraph], clock: Clock) -> PartialProblem:
-    """Habitats with the same crossings and the same amounts are one."""
+def partial_problem(whole: Problem, clock: Clock) -> PartialProblem:
+    """Habitats with the same crossings and the same amounts are one. `whole` has no targets."""
     habitats, free = whole.instance.habitats, Fraction(0)
     shares: dict[object, Share] = {}
     worth: dict[object, Fraction] = {}
-    for k, graph in enumerate(clock.timed(graphs)):
+    for k, graph in enumerate(clock.timed(whole.habitats)):
         demand, weight = (
             demand_of(whole.instance, k)._replace(need=0),
             to_fraction(habitats[k].weight),

@@ -40,10 +40,6 @@ def share_text(share: float | None) -> str:
     """Only all of it reads 100%, and only none of it 0%."""
     if share is None:
         return "-"
-    return (
-        f"{share:.0%}"
-        if share in (0, 1)
-        else "<0.1%"
-        if share < 0.0005
-        else f"{min(share, 0.999):.1%}"
-    )
+    if share in (0, 1):
+        return f"{share:.0%}"
+    return "<0.1%" if share < 0.0005 else f"{min(share, 0.999):.1%}"

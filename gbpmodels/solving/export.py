@@ -17,7 +17,7 @@ from gbpmodels.problem.stating import plain_problem
 from gbpmodels.problem.variant import classify
 from gbpmodels.solving.extended import whole_model
 from gbpmodels.solving.model import build
-from gbpmodels.solving.routing import Choice, Router
+from gbpmodels.solving.routing import Choice, Router, kind_of
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.clock import Clock
 from gbpmodels.support.errors import NotApplicableError, notices
@@ -45,7 +45,7 @@ def export_model(
             else "packing"
         )
     router = Router(settings, variant, problem)
-    choice = router.without_backend(name, "targets" if problem.shares else variant.habitats)
+    choice = router.without_backend(name, kind_of(problem, variant.habitats))
     if not isinstance(choice.method, Formulation):
         raise NotApplicableError(f"{name} has no model to write; {_INSTEAD}")
     if choice.plain:

@@ -23,7 +23,7 @@ from gbpmodels.problem.variant import Variant, classify
 from gbpmodels.registry.entries import BackendEntry
 from gbpmodels.solving.model import Found, Guide, Model, build
 from gbpmodels.solving.outcome import finished, stopped_by, with_plan
-from gbpmodels.solving.routing import Choice, Router
+from gbpmodels.solving.routing import Choice, Router, kind_of
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.clock import Clock, OutOfTime, deferred_interrupts
 from gbpmodels.support.errors import InputError, NotApplicableError, SolverError
@@ -66,7 +66,7 @@ def build_model(
     entry = router.registry.formulation(formulation)
     if not isinstance(entry.method, Formulation) or "general" not in entry.method.applies_to:
         raise NotApplicableError(f"{formulation} cannot be extended; use cut or flow")
-    choice = router.without_backend(formulation, "targets" if problem.shares else "general")
+    choice = router.without_backend(formulation, kind_of(problem, "general"))
     # The user's rows may speak of the pieces, so those must be right even where x alone would do.
     choice = replace(choice, options={**choice.options, "lazy": False})
     return whole_model(instance, choice, router, Clock())
@@ -102,9 +102,7 @@ def solve_model(
     )
     with deferred_interrupts():
         clock = Clock(time_limit)
-        entry = Router(settings, origin.variant).backend(
-            "targets" if origin.problem.shares else "general"
-        )
+        entry = Router(settings, origin.variant).backend(kind_of(origin.problem, "general"))
         return finished(
             _solve(model, separators, entry, settings, clock), origin.problem.instance, clock
         )

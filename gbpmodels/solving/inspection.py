@@ -10,7 +10,7 @@ from gbpmodels.problem.stating import habitat_graphs, plain_problem
 from gbpmodels.problem.variant import classify
 from gbpmodels.solving.pipeline import statistics_of
 from gbpmodels.solving.plain import prepare
-from gbpmodels.solving.routing import Router
+from gbpmodels.solving.routing import Router, kind_of
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.clock import Clock
 
@@ -46,9 +46,7 @@ def inspect_instance(instance: Instance, settings: Settings) -> dict[str, Any]:
     route = {
         "formulation": choice.formulation,
         "backend": choice.backend_name,
-        "source": router.registry.route(
-            variant.costs, "targets" if problem.shares else variant.habitats
-        ).source,
+        "source": router.registry.route(variant.costs, kind_of(problem, variant.habitats)).source,
     }
     if not choice.plain:
         return facts | {"route": route, "presolve": None}

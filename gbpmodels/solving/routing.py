@@ -23,6 +23,10 @@ from gbpmodels.support.errors import (
 Kind = Shape | Literal["targets"]
 
 
+def kind_of(problem: Problem, shape: Shape) -> Kind:
+    return "targets" if problem.shares else shape
+
+
 @dataclass(frozen=True)
 class Choice:
     formulation: str
@@ -60,14 +64,11 @@ class Router:
 
     def choose(self, problem: Problem, shape: Shape | None = None) -> Choice:
         """For a piece of this shape, or else of the whole problem's."""
-        name, kind = (
-            self.settings.formulation,
-            "targets" if problem.shares else shape or self.variant.habitats,
-        )
+        name, kind = self.settings.formulation, kind_of(problem, shape or self.variant.habitats)
         if name == "auto":
             name = self._routed(kind, len(problem.graphs))
         elif self.problem is not None:
-            kind = "targets" if self.problem.shares else self.variant.habitats
+            kind = kind_of(self.problem, self.variant.habitats)
         return self._chosen(name, kind)
 
     def modelling(self, problem: Problem) -> Choice:

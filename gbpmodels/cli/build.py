@@ -1,7 +1,6 @@
 """gbpmodels build"""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
@@ -32,7 +31,7 @@ class MapFlags:
         str | None, _flag("ATTRIBUTE", "What names a road, if not ref or name.")
     ] = None
     species: Annotated[
-        list[str] | None, _flag("FILE", "Ranges, records or grid cells. Repeatable.")
+        list[str] | None, _flag("[NAME=]FILE", "Ranges, records or grid cells. Repeatable.")
     ] = None
     cell_size: Annotated[
         float | None,
@@ -41,6 +40,10 @@ class MapFlags:
     min_overlap: Annotated[
         float, _flag("FRACTION", "The least share of a patch, or of a smaller range, that counts.")
     ] = 0.1
+    keep: Annotated[
+        list[str] | None,
+        _flag("KIND", "Use such records too: fossil, captive, vagrant, outlier, uncertain or all."),
+    ] = None
     parts: Annotated[
         str, _flag("split|refuse|link", "For a range in parts that no crossing joins.")
     ] = "split"
@@ -74,11 +77,14 @@ class MapFlags:
 def build(*, maps: MapFlags, output: InstanceOutputs) -> int:
     """Make an instance from maps of roads and species.
 
-    Any GIS FILE may be written FILE::LAYER to choose a layer, and FILE::KEY=VALUE,VALUE to keep
-    only some features. From raw OpenStreetMap data, motorways are taken unless you say otherwise.
+    Any FILE may be written FILE::LAYER to choose a layer, and FILE::KEY=VALUE,VALUE or
+    FILE::KEY=LOW..HIGH to keep only some features. From raw OpenStreetMap data, motorways
+    are taken unless you say otherwise.
     """
+    from gbpmodels.cli.views.build import print_account
     from gbpmodels.cli.views.live import live_steps
     from gbpmodels.geo.build import build as build_instance
+    from gbpmodels.geo.source import Source
 
     sources = [
         *maps.roads,
@@ -88,13 +94,14 @@ def build(*, maps: MapFlags, output: InstanceOutputs) -> int:
         maps.sites,
         maps.existing,
     ]
-    inputs = [Path(source.partition("::")[0]) for source in sources if source]
+    inputs = [Source.parse(source, named=True).path for source in sources if source]
     check_instance_outputs(output, inputs)
     choices: dict[str, Any] = dict(vars(maps))
     choices.update(bbox=_box(maps.bbox), cost=_price_or_attribute(maps.cost))
     choices["columns"] = flags.pairs("--column", choices.pop("column"))
     with live_steps() as progress:
         instance = build_instance(**choices, progress=progress)
+    print_account(instance)
     save_all(instance, output, inputs)
     return FOUND
 

@@ -51,6 +51,9 @@ def command(function: Callable[..., int]) -> Callable[..., None]:
         except OSError as error:
             tell(f"error: {error}", "red")
             code = BAD_INPUT
+        except MemoryError:
+            tell("error: out of memory; try a smaller area or fewer records", "red")
+            code = BAD_INPUT
         except KeyboardInterrupt:
             tell("interrupted")
             code = INTERRUPTED

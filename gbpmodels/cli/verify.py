@@ -23,6 +23,7 @@ def verify(
     from gbpmodels.formats.plans import read_plan
     from gbpmodels.formats.table import TableOptions
     from gbpmodels.landscape import verification
+    from gbpmodels.landscape.severance import severance_notes
     from gbpmodels.report.words import amount
     from gbpmodels.support.errors import counted
 
@@ -43,6 +44,8 @@ def verify(
         print_json(found | verdict.share_records())
         return exit_code(not faults)
     print_shares(verdict.species)
+    for note in severance_notes(instance.crossings, instance.habitats):
+        say(note)
     if faults:
         say("The plan is not valid:", "bold red")
         for fault in faults:

@@ -8,6 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from gbpmodels.formats.marks import is_missing
 from gbpmodels.formats.table import Cell, Table
 from gbpmodels.landscape.parts import Id
 from gbpmodels.support.errors import listing, quote
@@ -55,13 +56,13 @@ def _readings(text: str) -> dict[str, Number]:
 def number_column(
     table: Table, column: int, decimal: str | None, faults: list[str], grouped: bool = True
 ) -> list[Number | None]:
-    """None for a blank cell, and for one whose fault is added to `faults`.
+    """None for a missing value, and for one whose fault is added to `faults`.
 
     One cell that only a decimal comma explains settles the whole column, and likewise a point.
     Without `grouped`, as in degrees, a lone mark is never a thousands separator.
     """
     cells, name = table.cells(column), table.header[column]
-    texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str) and cell)
+    texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str) and not is_missing(cell))
     plain = {text: int(text) for text in texts if _INTEGER.fullmatch(text)}
     readings = {text: _readings(text) for text in texts if text not in plain}
     mark = decimal or _evident_mark(readings, bool(plain), table.delimiter, grouped)

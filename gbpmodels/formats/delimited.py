@@ -5,11 +5,13 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import chain, islice
 from typing import Any
 
 from gbpmodels.formats.json_text import to_line
-from gbpmodels.formats.reading import MOST_BYTES, StrPath, read_text, suffix_of
-from gbpmodels.formats.table import HeaderTest, Line, Table, assemble, find_header, no_header
+from gbpmodels.formats.layout import LINES_ABOVE_HEADER, assemble, find_header, no_header
+from gbpmodels.formats.reading import MOST_BYTES, StrPath, suffix_of
+from gbpmodels.formats.table import HeaderTest, Line, Table
 from gbpmodels.formats.writing import write_text
 from gbpmodels.support.errors import InputError
 
@@ -17,46 +19,59 @@ DELIMITED_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
 
 # A spreadsheet would run such a cell as a formula. An apostrophe in front keeps it text.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_NEVER_QUOTED = re.compile(r"(?:^|\t)(?:gbifID|GLOBAL UNIQUE IDENTIFIER)\t")
 PADDING = " \t\r\n\xa0\u200b\u202f\u3000\ufeff"
 
 
-def read_delimited(
-    path: StrPath, is_header: HeaderTest, wanted: str, encoding: str | None
-) -> Table:
-    """The delimiter is the one under which a header shows."""
-    text = read_text(path, encoding)
-    csv.field_size_limit(max(csv.field_size_limit(), MOST_BYTES))
-    head = text[: 2**22]
+def delimited_tables(
+    text: Iterator[str], place: str, is_header: HeaderTest, wanted: str, size: int | None = None
+) -> Iterator[Table]:
+    """From the lines of a file. The delimiter is the one under which a header shows."""
+    head = list(islice(text, 10 * LINES_ABOVE_HEADER))
+
+    def split(lines: Iterable[str], delimiter: str, strict: bool) -> Iterator[Line]:
+        # GBIF and eBird never quote, so a quotation mark in their files is part of a value.
+        unquoted = delimiter == "\t" and _NEVER_QUOTED.search(head[0])
+        return split_lines(lines, place, delimiter, "" if unquoted else '"', strict)
+
     found = []
     for delimiter in ",;\t|":
         with suppress(InputError):
-            if header := find_header(_lines(head, delimiter, path, strict=False), is_header):
+            if header := find_header(split(head, delimiter, strict=False), is_header):
                 found.append((-len(header[1]), header, delimiter))
     if not found:
-        likeliest = max(",;\t|", key=head[:2000].count)
-        raise no_header(str(path), wanted, _lines(head, likeliest, path, strict=False))
+        likeliest = max(",;\t|", key="".join(head)[:2000].count)
+        raise no_header(place, wanted, split(head, likeliest, strict=False))
     _, header, delimiter = min(found, key=lambda candidate: candidate[0])
-    return assemble(str(path), header, _lines(text, delimiter, path, strict=True), delimiter)
+    lines = split(chain(head, text), delimiter, strict=True)
+    return assemble(place, header, lines, delimiter, size)
 
 
-def _lines(text: str, delimiter: str, path: StrPath, strict: bool) -> Iterator[Line]:
-    # GBIF never quotes, so a quotation mark in its files is part of a value.
-    unquoted = delimiter == "\t" and "gbifID\t" in text[:2000] and not text.startswith('"')
+def split_lines(
+    text: Iterable[str], place: str, delimiter: str, quote: str, strict: bool = True
+) -> Iterator[Line]:
+    """With "" as the `quote`, no value is quoted."""
+    csv.field_size_limit(max(csv.field_size_limit(), MOST_BYTES))
     reader = csv.reader(
-        io.StringIO(text, newline=""),
+        text,
         delimiter=delimiter,
+        quotechar=quote or None,
         skipinitialspace=True,
         strict=strict,
-        quoting=csv.QUOTE_NONE if unquoted else csv.QUOTE_MINIMAL,
+        quoting=csv.QUOTE_MINIMAL if quote else csv.QUOTE_NONE,
     )
     number = 0
     try:
         for number, cells in enumerate(reader, 1):
-            trimmed = [cell.strip(PADDING) for cell in cells]
-            yield number, [_unguarded(cell) if cell[:1] == "'" else cell for cell in trimmed]
+            # Most rows need only the quick kind of trimming.
+            if (row := "".join(cells)).isascii() and "'" not in row:
+                yield number, list(map(str.strip, cells))
+            else:
+                trimmed = [cell.strip(PADDING) for cell in cells]
+                yield number, [_unguarded(cell) if cell[:1] == "'" else cell for cell in trimmed]
     except csv.Error as error:
         raise InputError(
-            f"{path}, row {number + 1}: a quotation mark is stray or never closed, or the file "
+            f"{place}, row {number + 1}: a quotation mark is stray or never closed, or the file "
             f"is truncated ({error})"
         ) from error
 

@@ -36,6 +36,8 @@ def read_graphml(path: StrPath) -> dict[str, Any]:
         root = ElementTree.fromstring(data, forbid_dtd=True)
         with warnings.catch_warnings(action="ignore"):
             graph = nx.read_graphml(io.BytesIO(data), force_multigraph=True, edge_key_type=str)
+    except MemoryError:
+        raise
     except Exception as error:
         # networkx lets through whatever its parser and the conversion of values raise.
         raise InputError(f"{path}: not valid GraphML, or truncated ({error})") from error
@@ -50,6 +52,12 @@ def read_graphml(path: StrPath) -> dict[str, Any]:
         raise InputError(f"{path}: parallel edges share an id, or the file holds several graphs")
     document = dict(graph.graph)
     node_default, edge_default = document.pop("node_default", {}), document.pop("edge_default", {})
+    # networkx drops the default of a key that is for nodes and edges alike.
+    for key in root.iterfind("{*}key"):
+        if key.get("for", "all") == "all" and (default := key.findtext("{*}default")) is not None:
+            is_text = key.get("attr.type", "string") == "string"
+            value = default if is_text else parse_json(default.lower(), f"{path}, default")
+            node_default[key.get("attr.name")] = edge_default[key.get("attr.name")] = value
     nodes = [node_default | values | {"id": node} for node, values in graph.nodes(data=True)]
     edges = [
         edge_default | values | {"source": u, "target": v}

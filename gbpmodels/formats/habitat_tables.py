@@ -1,21 +1,19 @@
-"""Habitats from a table: one row per species and patch, or a presence matrix."""
+"""Habitats from a table: which shape it has, and the shape with a row per species and patch."""
 
-import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
-from gbpmodels.formats.cells import (
-    id_mapping,
-    name_faults,
-    number_column,
-    own_values,
-    share_column,
-    text_of,
-)
-from gbpmodels.formats.headers import HABITAT_HEADERS
+from gbpmodels.formats import evidence
+from gbpmodels.formats.cells import name_faults, number_column, own_values, share_column, text_of
+from gbpmodels.formats.column import Column
+from gbpmodels.formats.headers import HABITAT_HEADERS, is_descriptive
+from gbpmodels.formats.marks import is_mark, is_missing
+from gbpmodels.formats.presence_matrix import Listed, lists_patches, read_matrix
+from gbpmodels.formats.species_names import names_no_species, unified
 from gbpmodels.formats.table import (
+    BY_NAMES,
+    BY_SHAPE,
     Cell,
     Columns,
     HeaderTest,
@@ -24,46 +22,31 @@ from gbpmodels.formats.table import (
     header_key,
     notice_later_columns,
 )
-from gbpmodels.landscape.records import LATER_KEYS, OWN, Record
-from gbpmodels.support.errors import listing, notices, quote
+from gbpmodels.formats.unused_columns import notice_unused, presence_remedy
+from gbpmodels.landscape.records import LATER_KEYS, OWN
+from gbpmodels.support.errors import counted, listing, notices, quote, unknown
 from gbpmodels.support.exact import Number
 
 WANTED = "species and patch, or a presence matrix"
+PRESENCE_RULES = ("presence", "count")
 
-_PRESENT = {"1", "x", "y", "yes", "true", "present", "ja", "wahr"}
-_ABSENT = {"", "0", "-", "n", "no", "false", "absent", "nein", "falsch"}
-_REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments")
-_PRESENCE_HEADERS = ("present", "presence", "occurs", "occurrence")
-
-
-@dataclass
-class Listed:
-    """A habitat as its table has it: each patch's cell, and where that stands."""
-
-    place: str
-    patches: dict[Cell, str] = field(default_factory=dict)
-    record: Record = field(default_factory=dict)
+# What pandas and R call the marks of a matrix that they melt.
+_MELTED = ("value", "values", "freq")
 
 
 def habitat_header_test(options: TableOptions, patches: Collection[str]) -> HeaderTest:
     columns = Columns(HABITAT_HEADERS, options)
 
-    def is_header(header: Sequence[str]) -> bool:
+    def is_header(header: Sequence[str]) -> int:
         filled = [k for k, cell in enumerate(header) if cell]
-        if columns.present("species", "patch")(header):
-            return True
-        if len(filled) < 2 and not (filled and filled[0] == 1):
-            return False
-        corner = header[filled[0] : filled[0] + 1]
-        names_rows = columns.matches("patch", header) or header_key(corner[0]) == "id"
-        return bool(names_rows) or not header[0] or _lists_patches(header, patches)
+        if len(filled) > 1 and columns.matches("patch", header):
+            return BY_NAMES
+        if len(filled) < 2 and filled != [1]:
+            return 0
+        has_corner = not header[0] or header_key(header[filled[0]]) == "id"
+        return BY_SHAPE * (has_corner or lists_patches(header, patches))
 
     return is_header
-
-
-def _lists_patches(header: Sequence[str], patches: Collection[str]) -> bool:
-    named = [str(patch) for patch in id_mapping(header[1:]).values()]
-    return 2 * sum(patch in patches for patch in named) > len(named) and header[0] not in patches
 
 
 def read_habitats(
@@ -74,28 +57,99 @@ def read_habitats(
     if not table.rows:
         notices.warning(f"{table.place} lists no species, so there is nothing to connect")
     if columns.present("species", "patch")(table.header):
-        return _from_rows(table, table.locate(columns), options, faults)
-    return _from_matrix(table, columns, patches, faults)
+        found = table.locate(columns)
+        if "species" in options.columns or not _names_its_patches(table, found):
+            return _from_rows(table, found, options, faults)
+    return read_matrix(table, columns, patches, faults)
+
+
+def _names_its_patches(table: Table, found: Mapping[str, int]) -> bool:
+    """In a matrix, a column "name" or "habitat" says what a patch is, and not who lives there."""
+    if header_key(table.header[found["species"]]) not in ("name", "habitat"):
+        return False
+    ours = evidence.RULES["presence"]
+    marked = [
+        k
+        for k, header in enumerate(table.header)
+        if k not in found.values()
+        and not is_descriptive(header)
+        and header_key(header) not in map(header_key, (*ours.headers, *ours.likely, *_MELTED))
+        and all(map(is_mark, cells := set(table.cells(k))))
+        and not all(map(is_missing, cells))
+    ]
+    once = {name: len(set(table.cells(found[name]))) == len(table.rows) for name in found}
+    return once["patch"] and len(marked) >= (1 if once["species"] else 2)
+
+
+def _present_rows(
+    table: Table, found: Mapping[str, int], options: TableOptions, faults: list[str]
+) -> tuple[list[int], set[str]]:
+    """The rows that place a species on a patch, and the headers of the presence columns."""
+    others = [
+        Column.of(header, table.cells(k), table.at)
+        for k, header in enumerate(table.header)
+        if k not in found.values() and not header.endswith(OWN)
+    ]
+    species = table.cells(found["species"])
+    # A column that is the same on all rows of each species describes the species.
+    varying = [
+        c for c in others if len(set(zip(species, c.codes, strict=True))) > len(set(species))
+    ]
+    skipped = {k for k, name in enumerate(species) if name != "" and names_no_species(name)}
+    if skipped:
+        rows = listing(table.numbers[k] for k in sorted(skipped))
+        notices.warning(
+            f"{table.place}: skipped {counted(len(skipped), 'row')} that name no species: {rows}"
+        )
+    used: dict[str, str] = {}
+    for name in PRESENCE_RULES:
+        rule, chosen = evidence.RULES[name], options.columns.get(name)
+        if chosen and evidence.chosen_for(name, options.columns, table.header) is None:
+            faults.append(f"{table.place}: {unknown('column', chosen, table.header)}")
+        if name == "count":
+            rule = rule._replace(likely=(*rule.likely, *_MELTED))
+        eligible = others if chosen or name == "presence" else varying
+        for column in evidence.columns_for(rule, eligible, chosen):
+            used[column.header] = name
+            absent = {
+                k
+                for finding in evidence.findings(name, column)
+                for k in finding.rows.nonzero()[0].tolist()
+            }
+            if name == "count" and header_key(column.header) in _MELTED:
+                absent |= set(column.read(is_missing, bool).nonzero()[0].tolist())
+            if absent and not evidence.is_sure(column.header, rule, chosen):
+                notices.warning(
+                    f"{table.place}: column {quote(column.header)} was read as the {name}, so "
+                    f"{counted(len(absent), 'row')} did not count; --column {name}= ignores it"
+                )
+            skipped |= absent
+    notice_unused(
+        table.place,
+        (column for column in varying if column.header not in used),
+        lambda column: presence_remedy(column) or "remove the rows that should not count",
+    )
+    present = [k for k in range(len(table.rows)) if k not in skipped]
+    return present, {header for header, name in used.items() if name == "presence"}
 
 
 def _from_rows(
     table: Table, found: dict[str, int], options: TableOptions, faults: list[str]
 ) -> dict[str, Listed]:
     faults += name_faults(table, found["species"]) + name_faults(table, found["patch"])
-    presence = [k for k, name in enumerate(table.header) if header_key(name) in _PRESENCE_HEADERS]
+    present, marks = _present_rows(table, found, options, faults)
+    spellings = {k: text_of(table.rows[k][found["species"]]) for k in present}
+    names = unified(spellings.values(), table.place)
     habitats: dict[str, Listed] = {}
     rows_of: dict[str, list[int]] = defaultdict(list)
-    for k, row in enumerate(table.rows):
-        if all(_is_present(row[column], table.at(k), faults) for column in presence):
-            name = text_of(row[found["species"]])
-            habitats.setdefault(name, Listed(table.at(k))).patches.setdefault(
-                row[found["patch"]], table.at(k)
-            )
-            rows_of[name].append(k)
+    for k, spelling in spellings.items():
+        habitat = habitats.setdefault(names[spelling], Listed(table.at(k)))
+        habitat.patches.setdefault(table.rows[k][found["patch"]], table.at(k))
+        rows_of[names[spelling]].append(k)
     columns: dict[str, Sequence[Any]] = {
         name + OWN * (name in LATER_KEYS["habitats"]): own_values(table.cells(k))
         for k, name in enumerate(table.header)
-        if name and k not in (*found.values(), *presence)
+        if name and k not in found.values() and name not in marks
     }
     if "weight" in found:
         columns["weight"] = number_column(table, found["weight"], options.decimal, faults)
@@ -121,7 +175,6 @@ def _from_rows(
             )
         for name, values in stated.items() if not varying else ():
             habitats[name].record.update((key, value) for value in values)
-    _notice_look_alikes(habitats, table.place)
     return habitats
 
 
@@ -133,77 +186,16 @@ def _add_amounts(
     faults: list[str],
 ) -> None:
     """A species has an amount on every one of its rows, or on none."""
-    blank = [k for k in by_row if table.rows[k][found["amount"]] == ""]
+    blank = [k for k in by_row if is_missing(table.rows[k][found["amount"]])]
     if len(blank) == len(by_row):
         return
-    faults += [f"{table.at(k)}: the amount is blank; give one, or 0" for k in blank]
+    for k in blank:
+        cell = table.rows[k][found["amount"]]
+        problem = f"amount {quote(cell)} is not a number" if cell else "the amount is blank"
+        faults.append(f"{table.at(k)}: {problem}; give one, or 0")
     amounts: dict[Cell, Number | None] = {}
     for k, amount in by_row.items():
         if (patch := table.rows[k][found["patch"]]) in amounts:
             faults.append(f"{table.at(k)}: patch {quote(patch)} has a second amount; add them up")
         amounts[patch] = amount
     habitat.record["amounts"] = list(amounts.values())
-
-
-def _from_matrix(
-    table: Table, columns: Columns, patches: Collection[str], faults: list[str]
-) -> dict[str, Listed]:
-    header = table.header
-    used = [k for k, name in enumerate(header) if name or any(row[k] != "" for row in table.rows)]
-    by_patch, by_species = columns.matches("patch", header), columns.matches("species", header)
-    label = (by_patch or by_species or used)[0]
-    species_in_rows = not by_patch and bool(by_species or _lists_patches(header[label:], patches))
-    for k in columns.matches("amount", header):
-        faults.append(
-            f"{table.place}: a presence matrix holds no amounts, so {quote(header[k])} cannot be "
-            "read; give one row for each species and patch"
-        )
-    per_species = ("weight", "target_share") if species_in_rows else ()
-    figures = {name: k for name in per_species for k in columns.matches(name, header)}
-    notice_later_columns(table, figures)
-    marked = [
-        k
-        for k in used
-        if k not in (label, *figures.values()) and header_key(header[k]) not in _REMARKS
-    ]
-    faults += name_faults(table, label)
-    for name, count in Counter(header[k] for k in marked).items():
-        if not name or count > 1:
-            problem = f"column {quote(name)} is repeated" if name else "a column has no header"
-            faults.append(f"{table.place}: {problem}; give each its own name")
-    names = table.cells(label) if species_in_rows else [header[k] for k in marked]
-    habitats = {text_of(name): Listed(table.place) for name in names}
-    for r, row in enumerate(table.rows):
-        for k in marked:
-            if row[k] not in ("", "0", 0) and _is_present(
-                row[k], f"{table.at(r)}, column {quote(header[k])}", faults
-            ):
-                species, patch = (
-                    (row[label], header[k]) if species_in_rows else (header[k], row[label])
-                )
-                habitats[text_of(species)].patches.setdefault(patch, table.at(r))
-    for key, k in figures.items():
-        read = number_column if key == "weight" else share_column
-        for species, value in zip(
-            names, read(table, k, columns.options.decimal, faults), strict=True
-        ):
-            habitats[text_of(species)].record.update({} if value is None else {key: value})
-    if absent := [name for name, habitat in habitats.items() if not habitat.patches]:
-        notices.warning(f"{table.place}: skipped, as on no patch: {listing(absent)}")
-    return {name: habitat for name, habitat in habitats.items() if habitat.patches}
-
-
-def _is_present(cell: Cell, place: str, faults: list[str]) -> bool:
-    mark = re.sub(r"^([01])([.,]0*)?(e\+0+)?$", r"\1", text_of(cell).casefold())
-    if mark not in _PRESENT and mark not in _ABSENT:
-        faults.append(
-            f"{place}: {quote(cell)} is not a presence mark; use 1 or x, and 0 or a blank"
-        )
-    return mark in _PRESENT
-
-
-def _notice_look_alikes(names: Collection[str], place: str) -> None:
-    first: dict[str, str] = {}
-    for name in names:
-        if (twin := first.setdefault(" ".join(name.casefold().split()), name)) != name:
-            notices.warning(f"{place}: {quote(twin)} and {quote(name)} are taken as two species")

@@ -20,6 +20,33 @@ def patch_texts(document: Document) -> set[str]:
     return set(map(str, id_mapping(filter(_is_cell, patch_cells(document))).values()))
 
 
+def node_labels(document: Document) -> dict[Any, str]:
+    """igraph and yEd number their nodes n0, n1, and keep the user's ids as a name or a label."""
+    nodes = document.get("nodes", ())
+    for key in ("name", "label"):
+        labels = {
+            n["id"]: text_of(n[key])
+            for n in nodes
+            if _is_cell(n.get(key)) and _is_cell(n.get("id"))
+        }
+        if nodes and len(set(labels.values())) == len(nodes):
+            return labels
+    return {}
+
+
+def relabel(document: Document, labels: Mapping[Any, str]) -> None:
+    for node in document["nodes"]:
+        node["id"] = labels[node["id"]]
+    for edge in document["edges"]:
+        edge.update(
+            {
+                end: labels.get(edge[end], edge[end])
+                for end in ("source", "target")
+                if _is_cell(edge[end])
+            }
+        )
+
+
 def settle_ids(document: Document) -> None:
     """For a document in which no id has a type yet."""
     patch_ids = id_mapping(filter(_is_cell, patch_cells(document)))

@@ -6,9 +6,16 @@ from importlib.resources import files
 from typing import Any
 
 from gbpmodels.formats import habitat_tables
-from gbpmodels.formats.cells import text_of
+from gbpmodels.formats.cells import number_column, text_of
 from gbpmodels.formats.headers import CROSSING_HEADERS, HABITAT_HEADERS, PATCH_HEADERS
-from gbpmodels.formats.ids import match_ids, patch_cells, patch_texts, settle_ids
+from gbpmodels.formats.ids import (
+    match_ids,
+    node_labels,
+    patch_cells,
+    patch_texts,
+    relabel,
+    settle_ids,
+)
 from gbpmodels.formats.instance_json import (
     check_structure,
     instance_from_document,
@@ -17,7 +24,10 @@ from gbpmodels.formats.instance_json import (
     upgrade,
 )
 from gbpmodels.formats.instance_tables import crossing_records, patch_records, served_names
-from gbpmodels.formats.reading import StrPath, suffix_of
+from gbpmodels.formats.marks import status_of
+from gbpmodels.formats.presence_matrix import Listed
+from gbpmodels.formats.reading import StrPath, read_bytes, suffix_of
+from gbpmodels.formats.slips import notice_slips
 from gbpmodels.formats.table import Columns, HeaderTest, Table, TableOptions, header_key
 from gbpmodels.formats.tables import (
     TABLE_SUFFIXES,
@@ -32,7 +42,7 @@ from gbpmodels.landscape.records import LATER_KEYS, notice_default_costs
 from gbpmodels.support.clock import collector_paused
 from gbpmodels.support.errors import InputError, notices, raise_faults, unknown
 
-COLUMN_NAMES = (*CROSSING_HEADERS, *HABITAT_HEADERS, *PATCH_HEADERS)
+COLUMN_NAMES = (*CROSSING_HEADERS, *HABITAT_HEADERS, *PATCH_HEADERS, *habitat_tables.PRESENCE_RULES)
 
 
 def example() -> Instance:
@@ -63,6 +73,11 @@ def load(
         return _Loader(path, {"habitats": habitats, "patches": patches}, options).instance()
 
 
+def _is_json(path: StrPath) -> bool:
+    """Marxan's tables end in .dat, but so may any other file."""
+    return read_bytes(path).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
+
+
 @dataclass
 class _Loader:
     path: StrPath
@@ -70,15 +85,14 @@ class _Loader:
     options: TableOptions
     sheets: dict[str, Any] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
-    listed: list[habitat_tables.Listed] = field(default_factory=list)
+    listed: list[Listed] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
 
     def instance(self) -> Instance:
         suffix = suffix_of(self.path)
-        if suffix in (".xls", ".ods", ".numbers"):
-            raise InputError(f"{self.path}: save it as .xlsx or .csv")
-        untyped = suffix in (*TABLE_SUFFIXES, ".graphml")
-        document = self._from_table() if suffix in TABLE_SUFFIXES else self._from_graph_file()
+        is_table = suffix in TABLE_SUFFIXES or (suffix == ".dat" and not _is_json(self.path))
+        untyped = is_table or suffix == ".graphml"
+        document = self._from_table() if is_table else self._from_graph_file()
         self._add_patches(document)
         self._add_habitats(document)
         raise_faults(self.faults)
@@ -86,6 +100,7 @@ class _Loader:
         if untyped:
             settle_ids(document)
             self._split_serves(document)
+            notice_slips(document, str(self.path))
         elif self.tables:
             match_ids(document, self.tables, list(patch_cells(document))[::-1])
         notice_default_costs(document["edges"], str(self.path), 'pass --column "cost={}"')
@@ -113,12 +128,28 @@ class _Loader:
             if values:
                 edge.update(values)
         check_structure({**document, "habitats": []}, self.path)
+        if suffix_of(self.path) == ".graphml":
+            self._read_texts(edges)
         return document
+
+    def _read_texts(self, edges: list[dict[str, Any]]) -> None:
+        """GraphML may declare any value a string, so these are read as a table's cells are."""
+        cells = [[edge.get("cost", "")] for edge in edges]
+        if any(isinstance(cell, str) and cell for (cell,) in cells):
+            table = Table(f"{self.path}, edges", ["cost"], range(1, len(edges) + 1), cells)
+            costs = number_column(table, 0, self.options.decimal, self.faults)
+            for edge, cost in zip(edges, costs, strict=True):
+                edge.update({} if cost is None else {"cost": cost})
+        for edge in edges:
+            if isinstance(edge.get("status"), str):
+                edge["status"] = status_of(edge["status"]) or edge["status"]
 
     def _take_mapped(self, edge: object, position: int) -> dict[str, Any]:
         taken = {}
         for ours, theirs in self.options.columns.items():
             if theirs and ours in CROSSING_HEADERS and isinstance(edge, dict):
+                if ours in ("existing", "forbidden"):
+                    raise InputError(f"{self.path}: --column {ours}= is for tables")
                 if theirs in edge:
                     taken[ours] = edge.pop(theirs)
                 elif ours not in ("status", *LATER_KEYS["edges"]) and len(self.faults) < 5:
@@ -177,13 +208,18 @@ class _Loader:
                     f"{self.path} holds only crossings; give the species with --habitats"
                 )
             return
-        known = patch_texts(document)
+        labels = node_labels(document)
+        known = patch_texts(document) | set(labels.values())
         is_header = habitat_tables.habitat_header_test(self.options, known)
         table = self._side_table("habitats", is_header, habitat_tables.WANTED, in_book=True)
         assert table is not None
         if document.get("habitats"):
             notices.warning(f"{table.place} replaces the habitats of {self.path}")
         found = habitat_tables.read_habitats(table, self.options, known, self.faults)
+        named = {text_of(cell) for habitat in found.values() for cell in habitat.patches}
+        if labels and named.isdisjoint(map(str, labels)) and not named.isdisjoint(labels.values()):
+            notices.warning(f"{self.path}: the nodes' names are taken as their ids")
+            relabel(document, labels)
         self.tables["habitats"], self.listed = table, list(found.values())
         document["habitats"] = [
             {

@@ -1,24 +1,33 @@
 """Plan files: the crossings to build, as JSON or as a table."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import compress
 from typing import Any, NamedTuple
 
-from gbpmodels.formats.cells import number_column, text_of
-from gbpmodels.formats.delimited import cell_text
+from gbpmodels.formats.cells import id_mapping, number_column, text_of
+from gbpmodels.formats.column import Column
+from gbpmodels.formats.delimited import cell_text, header_of
 from gbpmodels.formats.headers import CROSSING_HEADERS
 from gbpmodels.formats.instance_tables import flat
 from gbpmodels.formats.json_text import check_version, read_json
+from gbpmodels.formats.marks import is_mark, is_marked, status_of
 from gbpmodels.formats.reading import StrPath, suffix_of
-from gbpmodels.formats.table import Columns, TableOptions
+from gbpmodels.formats.table import Columns, TableOptions, header_key
 from gbpmodels.formats.tables import TABLE_SUFFIXES, read_table
+from gbpmodels.formats.unused_columns import notice_unused
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.records import Record, crossing_record
 from gbpmodels.problem.result import PLAN_VERSION
-from gbpmodels.support.errors import InputError, quote, raise_faults
+from gbpmodels.support.errors import InputError, listing, quote, raise_faults
 from gbpmodels.support.exact import Number, amount_fault
+
+_BUILT = re.compile("(plan)*(built|build|selected|chosen|solution|inplan)")
+# The key under which a table's record says where it stands. No trimmed header has this form.
+_PLACE = " place"
 
 
 class StoredPlan(NamedTuple):
@@ -32,6 +41,7 @@ class StoredPlan(NamedTuple):
 def read_plan(path: StrPath, instance: Instance, options: TableOptions) -> StoredPlan:
     from_table = suffix_of(path) in TABLE_SUFFIXES
     records, cost = (_table_records(path, options), None) if from_table else _json_records(path)
+    records = _built(records, instance, str(path))
     # A table cannot tell 7 from "7".
     key = text_of if from_table else lambda value: value
     sites = defaultdict(list)
@@ -39,13 +49,19 @@ def read_plan(path: StrPath, instance: Instance, options: TableOptions) -> Store
         sites[frozenset([key(crossing.source), key(crossing.target)])].append(crossing)
     crossings, faults = [], []
     for record in records:
+        if from_table and frozenset([record["source"], record["target"]]) not in sites:
+            record.update(source=_whole(record["source"]), target=_whole(record["target"]))
         unused = sites[frozenset([record["source"], record["target"]])]
         fitting = [
             crossing
             for crossing in unused
             if record.get("cost", crossing.cost) == crossing.cost
             and (
-                "id" not in record or (crossing.id is not None and key(crossing.id) == record["id"])
+                "id" not in record
+                or (
+                    crossing.id is not None
+                    and key(crossing.id) in (record["id"], _whole(record["id"]))
+                )
             )
         ]
         if fitting:
@@ -59,6 +75,40 @@ def read_plan(path: StrPath, instance: Instance, options: TableOptions) -> Store
                 "or is listed too often"
             )
     return StoredPlan(crossings, cost, faults)
+
+
+def _whole(cell: Any) -> Any:
+    """12.0 is how a column of floats spells the id 12."""
+    return str(id_mapping([cell])[cell]) if cell and isinstance(cell, str) else cell
+
+
+def _built(records: list[Record], instance: Instance, place: str) -> list[Record]:
+    """A plan may list all crossings, with a column that says which to build.
+
+    A column that the instance has too is the user's own, and says nothing of this plan.
+    """
+    own = {key for crossing in instance.crossings for key in crossing.attributes}
+    columns = [
+        Column.of(
+            key,
+            [cell_text(record.get(key)) for record in records],
+            lambda k: records[k].get(_PLACE, f"{place}, crossings[{k}]"),
+        )
+        for key in header_of(records)
+        if key not in (*own, *CROSSING_HEADERS, "geometry", "essential", "proved", _PLACE)
+    ]
+    deciding = [c for c in columns if _BUILT.fullmatch(header_key(c.header))]
+    if len(deciding) > 1:
+        twins = listing(quote(column.header) for column in deciding)
+        raise InputError(f"{place}: the columns {twins} could each say what is built; keep one")
+    if deciding:
+        return list(compress(records, deciding[0].read(is_marked, bool)))
+    notice_unused(
+        place,
+        (column for column in columns if all(map(is_mark, column.values))),
+        lambda _: 'if it says what to build, call it "built"',
+    )
+    return records
 
 
 def _unlikeness(record: Record, crossing: Crossing) -> tuple[bool, bool, Number, bool]:
@@ -99,9 +149,13 @@ def _table_records(path: StrPath, options: TableOptions) -> list[Record]:
     table = read_table(path, is_header, "source and target", options.encoding, "crossings")
     found = table.locate(columns)
     records: list[Record] = [
-        {name: text_of(row[k]) for name, k in found.items() if row[k] != "" and name != "cost"}
-        for row in table.rows
+        {header: row[k] for k, header in enumerate(table.header) if k not in found.values()}
+        | {name: text_of(row[k]) for name, k in found.items() if row[k] != "" and name != "cost"}
+        | {_PLACE: table.at(r)}
+        for r, row in enumerate(table.rows)
     ]
+    for record in records:
+        record["status"] = status_of(record.get("status", "")) or record["status"]
     faults = [
         f"{table.at(k)}: the source or the target is blank"
         for k, record in enumerate(records)

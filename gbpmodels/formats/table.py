@@ -1,18 +1,17 @@
-"""A table with a header, from the rows of a text file or a sheet."""
+"""A table with a header, and which of its columns are ours."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 
 from gbpmodels.landscape.records import OWN
 from gbpmodels.support.errors import InputError, listing, notices, quote, raise_faults, unknown
 
 Cell = str | int | float
 Line = tuple[int, Sequence[Cell]]
-HeaderTest = Callable[[Sequence[str]], bool]
-
-LINES_ABOVE_HEADER = 50
+# How much a line looks like the header: not at all (0), by its shape alone, or by its names.
+HeaderTest = Callable[[Sequence[str]], int]
+BY_SHAPE, BY_NAMES = 1, 2
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,7 @@ class Columns:
         return []
 
     def present(self, *names: str) -> HeaderTest:
-        return lambda header: all(self.matches(name, header) for name in names)
+        return lambda header: BY_NAMES * all(self.matches(name, header) for name in names)
 
 
 @dataclass(frozen=True)
@@ -116,42 +115,3 @@ def notice_later_columns(table: Table, found: Mapping[str, int]) -> None:
                 f"{table.place}: column {quote(table.header[found[name]])} {meaning}; "
                 f"if it is your own, pass --column {name}="
             )
-
-
-def find_header(lines: Iterable[Line], is_header: HeaderTest) -> Line | None:
-    """The first line that passes for a header; titles and notes may stand above it."""
-    filled = (line for line in lines if any(cell != "" for cell in line[1]))
-    for number, cells in islice(filled, LINES_ABOVE_HEADER):
-        if is_header([str(cell) for cell in cells]):
-            return number, cells
-    return None
-
-
-def no_header(place: str, wanted: str, lines: Iterable[Line]) -> InputError:
-    widest = max((cells for _, cells in islice(lines, 5)), key=len, default=[])
-    found = listing([quote(cell) for cell in widest if cell != ""], 8) or "nothing"
-    return InputError(
-        f"{place}: no header with {wanted}; found {found}. "
-        "Rename the columns, or map each with --column NAME=HEADER"
-    )
-
-
-def assemble(place: str, header: Line, lines: Iterator[Line], delimiter: str | None) -> Table:
-    """The table under `header`, without empty rows and repeats of the header."""
-    names = [str(cell) for cell in header[1]]
-    while names and names[-1] == "":
-        names.pop()
-    width, numbers, rows, faults = len(names), [], [], []
-    for number, cells in lines:
-        if number <= header[0] or cells.count("") == len(cells):
-            continue
-        if len(cells) != width:
-            if extra := [cell for cell in cells[width:] if cell != ""]:
-                advice = "; quote values that hold a comma" if delimiter == "," else ""
-                faults.append(f"{place}, row {number}: {quote(extra[0])} has no header{advice}")
-            cells = [*cells[:width], *[""] * (width - len(cells))]
-        if cells != names:
-            numbers.append(number)
-            rows.append(cells)
-    raise_faults(faults)
-    return Table(place, names, numbers, rows, delimiter)

@@ -1,22 +1,17 @@
 """A table from a text file or from a workbook, whichever the path names."""
 
-from collections.abc import Mapping, Sequence
+import io
+from collections.abc import Iterator, Mapping, Sequence
 
-from gbpmodels.formats.delimited import DELIMITED_SUFFIXES, read_delimited
-from gbpmodels.formats.reading import StrPath, suffix_of
-from gbpmodels.formats.table import (
-    HeaderTest,
-    Line,
-    Table,
-    assemble,
-    find_header,
-    header_key,
-    no_header,
-)
-from gbpmodels.support.errors import InputError, listing, quote
+from gbpmodels.formats.delimited import DELIMITED_SUFFIXES, delimited_tables
+from gbpmodels.formats.layout import assemble, find_header, no_header
+from gbpmodels.formats.reading import Readable, StrPath, read_text, stream_lines, suffix_of
+from gbpmodels.formats.table import HeaderTest, Line, Table, header_key
+from gbpmodels.support.errors import InputError, listing, quote, unknown
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
-TABLE_SUFFIXES = (*DELIMITED_SUFFIXES, *WORKBOOK_SUFFIXES)
+_OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
+TABLE_SUFFIXES = (*DELIMITED_SUFFIXES, *WORKBOOK_SUFFIXES, *_OTHER_WORKBOOKS)
 
 Sheets = Mapping[str, Sequence[Line]]
 
@@ -24,16 +19,40 @@ Sheets = Mapping[str, Sequence[Line]]
 def read_table(
     path: StrPath, is_header: HeaderTest, wanted: str, encoding: str | None, sheet: str
 ) -> Table:
-    if suffix_of(path) not in WORKBOOK_SUFFIXES:
-        return read_delimited(path, is_header, wanted, encoding)
-    from gbpmodels.formats.workbook import read_sheets
+    return next(read_batches(path, is_header, wanted, encoding, sheet, None))
 
-    return table_in(read_sheets(path), path, is_header, wanted, sheet)
+
+def read_batches(
+    path: Readable,
+    is_header: HeaderTest,
+    wanted: str,
+    encoding: str | None,
+    sheet: str,
+    size: int | None,
+    sheet_is_required: bool = False,
+) -> Iterator[Table]:
+    """With a `size`, a text file comes that many rows at a time, and is never held whole."""
+    if suffix_of(path) in _OTHER_WORKBOOKS:
+        raise InputError(f"{path}: save it as .xlsx or .csv")
+    if suffix_of(path) in WORKBOOK_SUFFIXES:
+        from gbpmodels.formats.workbook import read_sheets
+
+        sheets = read_sheets(path)
+        if sheet_is_required and header_key(sheet) not in map(header_key, sheets):
+            raise InputError(f"{path}: {unknown('sheet', sheet, sheets)}")
+        return iter([table_in(sheets, str(path), is_header, wanted, sheet)])
+    if size is None:
+        text: Iterator[str] = io.StringIO(read_text(path, encoding), newline="")
+    else:
+        text = stream_lines(path, encoding)
+    return delimited_tables(text, str(path), is_header, wanted, size)
 
 
 def table_in(sheets: Sheets, path: StrPath, is_header: HeaderTest, wanted: str, name: str) -> Table:
     """The sheet called `name`, or else the only one that has such a header."""
-    named = {title: lines for title, lines in sheets.items() if header_key(title) == name}
+    named = {
+        title: lines for title, lines in sheets.items() if header_key(title) == header_key(name)
+    }
     headers = {
         title: header
         for title, lines in (named or sheets).items()
@@ -47,7 +66,7 @@ def table_in(sheets: Sheets, path: StrPath, is_header: HeaderTest, wanted: str, 
         place = sheet_place(path, title) if len(named or sheets) == 1 else f"{path}, any sheet"
         raise no_header(place, wanted, lines)
     ((title, header),) = headers.items()
-    return assemble(sheet_place(path, title), header, iter(sheets[title]), None)
+    return next(assemble(sheet_place(path, title), header, sheets[title], None))
 
 
 def sheet_place(path: StrPath, title: str) -> str:

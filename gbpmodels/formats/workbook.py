@@ -3,7 +3,7 @@
 import io
 import warnings
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, time
 from typing import Any
 
@@ -12,7 +12,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
 from gbpmodels.formats.delimited import PADDING, cell_text, header_of
-from gbpmodels.formats.reading import MOST_BYTES, StrPath, read_bytes, too_large
+from gbpmodels.formats.reading import MOST_BYTES, Readable, StrPath, read_bytes, too_large
 from gbpmodels.formats.table import Cell, Line
 from gbpmodels.formats.writing import replacing
 from gbpmodels.support.errors import InputError
@@ -25,25 +25,29 @@ LONGEST_TEXT = 32_767
 UNCOMPUTED = "#FORMULA WITHOUT A SAVED VALUE"
 
 
-def read_sheets(path: StrPath) -> dict[str, list[Line]]:
+def read_sheets(path: Readable) -> dict[str, list[Line]]:
     data = read_bytes(path)
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
                 raise too_large(path, MOST_BYTES)
+            has_merges = any(b"mergeCell " in archive.read(name) for name in archive.namelist())
         with warnings.catch_warnings(action="ignore"):
             sheets = _sheets(data, path, saved_values=False)
             if any(UNCOMPUTED in cells for lines in sheets.values() for _, cells in lines):
                 _fill_in(sheets, _sheets(data, path, saved_values=True))
+            # Only the slow way of loading tells which cells are merged.
+            for sheet in openpyxl.load_workbook(io.BytesIO(data)).worksheets if has_merges else ():
+                _spread(dict(sheets[sheet.title]), sheet.merged_cells.ranges)
         return sheets
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:
         # openpyxl lets through whatever its zip and XML readers raise.
         raise InputError(f"{path}: not an .xlsx workbook, or a damaged one ({error})") from error
 
 
-def _sheets(data: bytes, path: StrPath, saved_values: bool) -> dict[str, list[Line]]:
+def _sheets(data: bytes, path: Readable, saved_values: bool) -> dict[str, list[Line]]:
     workbook = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=saved_values)
     sheets: dict[str, list[Line]] = {}
     cells = 0
@@ -87,6 +91,20 @@ def _fill_in(sheets: dict[str, list[Line]], saved: Mapping[str, list[Line]]) -> 
                 number,
                 ["" if new == " " else old if new == "" else new for old, new in pairs],
             )
+
+
+def _spread(rows: Mapping[int, Any], merges: Iterable[Any]) -> None:
+    """A merged cell's value holds for every row that it spans.
+
+    A number or a mark holds for every column too, but a text across columns is a heading.
+    """
+    for merge in merges:
+        left, top, right, bottom = merge.bounds
+        value = next(iter(rows.get(top, ())[left - 1 : left]), "")
+        right = left if isinstance(value, str) and len(value) != 1 else right
+        for number in filter(rows.__contains__, range(top, bottom + 1)):
+            rows[number].extend([""] * (right - len(rows[number])))
+            rows[number][left - 1 : right] = [value] * (right - left + 1)
 
 
 def write_sheets(path: StrPath, sheets: Mapping[str, tuple[Sequence[Any], Sequence[str]]]) -> None:

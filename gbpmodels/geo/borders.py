@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from gbpmodels.geo.layers import Shapes
+from gbpmodels.geo.inputs.layer import Shapes
 from gbpmodels.geo.segments import (
     Floats,
     Integers,
@@ -40,12 +40,24 @@ class Borders(NamedTuple):
     across: Floats
 
 
-def find_borders(faces: Shapes, is_strip: NDArray[np.bool_], sight: Floats) -> Borders:
-    """`sight` is how far one may look across each strip."""
+class Outlines(NamedTuple):
+    """The segments around all faces, each with the faces on its two sides."""
+
+    segments: Floats
+    left: Integers
+    right: Integers
+
+
+def outlines_of(faces: Shapes) -> Outlines:
     rings, face_of_ring = shapely.get_rings(shapely.orient_polygons(faces), return_index=True)
     segments, ring = segments_of(rings)
     left = face_of_ring[ring]
-    right = _other_side(segments, left)
+    return Outlines(segments, left, _other_side(segments, left))
+
+
+def find_borders(outlines: Outlines, is_strip: NDArray[np.bool_], sight: Floats) -> Borders:
+    """`sight` is how far one may look across each strip."""
+    segments, left, right = outlines
     strip = np.append(is_strip, False)
     direct = ~strip[left] & ~strip[right] & (left < right)
     shore = ~strip[left] & strip[right]

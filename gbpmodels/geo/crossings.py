@@ -10,7 +10,7 @@ import shapely
 
 from gbpmodels.geo.borders import Borders
 from gbpmodels.geo.geojson import position, to_geojson
-from gbpmodels.geo.layers import Shapes
+from gbpmodels.geo.inputs.layer import Shapes
 from gbpmodels.geo.roads import Roads
 from gbpmodels.geo.segments import as_lines, lengths
 from gbpmodels.landscape.parts import Crossing, CrossingStatus

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from gbpmodels.geo.layers import Shapes
+from gbpmodels.geo.inputs.layer import Shapes
 from gbpmodels.geo.segments import (
     Floats,
     as_lines,

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from gbpmodels.geo.borders import Borders, find_borders
-from gbpmodels.geo.layers import Shapes
+from gbpmodels.geo.borders import Borders, find_borders, outlines_of
+from gbpmodels.geo.inputs.layer import Shapes
+from gbpmodels.geo.roads import Roads
 from gbpmodels.geo.segments import Floats, Integers, lengths
+from gbpmodels.geo.strips import find_strips
 from gbpmodels.support.errors import InputError, counted, notices
 
-# Land this long and thin is road if under `--min-area` and narrower than three `--min-width`.
-_STRIP_ELONGATION = 15
 _NO_PATCH = -1
 
 
@@ -24,24 +24,22 @@ class Land(NamedTuple):
     borders: Borders
 
 
-def cut_land(network: Shapes, area: shapely.Geometry, min_area: float, min_width: float) -> Land:
+def cut_land(
+    network: Shapes, area: shapely.Geometry, roads: Roads, min_area: float, min_width: float
+) -> Land:
     """Areas in square metres, widths in metres."""
     faces = shapely.get_parts(shapely.polygonize(network))
     faces = faces[shapely.contains(area, shapely.point_on_surface(faces))]
-    areas, half_perimeters = shapely.area(faces), shapely.length(faces) / 2
-    widths = areas / half_perimeters
-    is_strip = (widths < min_width) | (
-        (areas < min_area)
-        & (widths < 3 * min_width)
-        & (half_perimeters > _STRIP_ELONGATION * widths)
-    )
-    borders = find_borders(faces, is_strip, sight=4 * (widths + min_width))
+    areas, outlines = shapely.area(faces), outlines_of(faces)
+    is_strip, sight = find_strips(faces, outlines, roads, min_area, min_width)
+    borders = find_borders(outlines, is_strip, sight)
     groups = _merge_small(np.flatnonzero(~is_strip), areas, borders, min_area)
     kept = [group for group in groups if areas[group].sum() >= min_area]
     if not kept:
         raise InputError(
             f"no patch is left: the largest face has {areas.max() / 1e6:.3g} km2 and the widest "
-            f"is {widths.max():.0f} m across; lower --min-area or --min-width"
+            f"is {(2 * areas / shapely.length(faces)).max():.0f} m across; lower --min-area or "
+            f"--min-width"
         )
     if len(kept) < len(groups):
         islands = counted(len(groups) - len(kept), "island")

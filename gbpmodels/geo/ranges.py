@@ -8,9 +8,8 @@ from typing import Any, Literal
 import networkx as nx
 
 from gbpmodels.landscape.parts import Crossing, Habitat
+from gbpmodels.landscape.severance import severance_notes
 from gbpmodels.problem.variant import Variant
-from gbpmodels.solving.routing import Router
-from gbpmodels.solving.settings import Settings
 from gbpmodels.support.clock import Clock, deferred_interrupts
 from gbpmodels.support.errors import InputError, counted, listing, notices, raise_faults
 from gbpmodels.support.exact import to_number
@@ -43,6 +42,8 @@ def habitats_of(
             own |= {"linking_patches": sorted(added & set(piece))} if added & set(piece) else {}
             label = f"{name} (part {number})" if len(pieces) > 1 else name
             habitats.append(Habitat(label, tuple(piece), weights[number - 1], own))
+    for note in severance_notes(crossings, habitats):
+        notices.warning(note)
     if parts == "refuse":
         raise_faults(
             [
@@ -79,6 +80,8 @@ def _fewest_links(graph: nx.Graph, pieces: Sequence[Sequence[int]], name: str) -
     # Imported here so that a build that links nothing never loads Pyomo.
     from gbpmodels.formulations import linking
     from gbpmodels.solving.model import Model
+    from gbpmodels.solving.routing import Router
+    from gbpmodels.solving.settings import Settings
 
     shrunk = nx.relabel_nodes(graph, {patch: piece[0] for piece in pieces for patch in piece})
     neighbours = {v: sorted(set(shrunk[v]) - {v}) for v in sorted(shrunk)}

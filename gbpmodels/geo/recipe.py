@@ -1,10 +1,12 @@
 """What `build` is told, checked before any file is opened."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
+from gbpmodels.formats.cells import text_of
+from gbpmodels.formats.evidence import KEEPABLE, RULES
 from gbpmodels.formats.reading import StrPath
 from gbpmodels.support.errors import quote, raise_faults, unknown
 from gbpmodels.support.exact import Number, amount_fault
@@ -12,6 +14,11 @@ from gbpmodels.support.exact import Number, amount_fault
 Files = StrPath | Sequence[StrPath]
 
 PARTS = ("split", "refuse", "link")
+FILE_FLAGS = ("roads", "boundary", "species", "sites", "existing", "no_build")
+COLUMN_NAMES = (
+    *("species", "x", "y", "geometry", "cell", *RULES, "uncertainty"),
+    *("cost", "status", "existing", "forbidden"),
+)
 
 
 @dataclass(frozen=True)
@@ -37,6 +44,7 @@ class Recipe:
     existing: StrPath | None = None
     reach: float = 500
     no_build: Files = ()
+    keep: str | Sequence[str] = ()
     assume_crs: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     decimal: str | None = None
@@ -67,14 +75,43 @@ class Recipe:
             and self.bbox[0] < self.bbox[2]
             and self.bbox[1] < self.bbox[3]
         ):
-            faults.append("--bbox should be WEST,SOUTH,EAST,NORTH")
-        names = ("species", "x", "y", "presence", "cost")
+            faults.append(
+                "--bbox should be WEST,SOUTH,EAST,NORTH, and not cross the 180th meridian"
+            )
         faults += [
-            unknown("column name", name, names) for name in self.columns if name not in names
+            unknown("column name", n, COLUMN_NAMES) for n in self.columns if n not in COLUMN_NAMES
+        ]
+        faults += [
+            f"--keep: {unknown('kind', k, KEEPABLE)}" for k in self.kept if k not in KEEPABLE
         ]
         if not each(self.roads):
             faults.append("a file of roads is needed")
         raise_faults(faults)
+
+    @property
+    def kept(self) -> set[str]:
+        words = {word.strip() for item in each(self.keep) for word in str(item).split(",")}
+        return {*KEEPABLE, *words} - {"all"} if "all" in words else words
+
+    def flags(self) -> dict[str, Any]:
+        """The choices that differ from the defaults, other than the files."""
+        defaults = vars(Recipe("roads"))
+        return {
+            "--" + name.replace("_", "-").replace("columns", "column"): (
+                value if isinstance(value, str | int | float) else _words(value)
+            )
+            for name, value in vars(self).items()
+            if name not in (*FILE_FLAGS, "progress") and value is not None
+            if _words(value) != _words(defaults[name])
+        }
+
+
+def _words(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return " ".join(f"{key}={item}" for key, item in value.items())
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return ",".join(map(_words, value))
+    return text_of(value) if isinstance(value, float) else str(value)
 
 
 def each(files: Files | None) -> list[StrPath]:

@@ -1,18 +1,22 @@
 """The barriers of all files together, with the name and the price of each."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 import shapely
 
 from gbpmodels.formats.cells import number_column, text_of
+from gbpmodels.formats.marks import is_missing
 from gbpmodels.formats.table import Table
-from gbpmodels.geo.layers import AREAS, Layer, Shapes
+from gbpmodels.geo.inputs.layer import AREAS, Layer, Shapes
 from gbpmodels.geo.segments import Floats, Integers, as_lines, segments_of
 from gbpmodels.support.errors import quote, raise_faults
 from gbpmodels.support.exact import Number, amount_fault
 
 NAME_COLUMNS = ("ref", "name", "road", "road_name", "route", "int_ref")
+_CLASS_COLUMNS = ("highway", "fclass", "formOfWay", "class", "type")
+_RAMP = re.compile("_link|ramp|slip", re.IGNORECASE)
 
 
 class Roads:
@@ -21,15 +25,16 @@ class Roads:
         shapes = np.concatenate([layer.shapes for layer in layers])
         outlines = shapely.get_dimensions(shapes) == AREAS
         shapes[outlines] = shapely.boundary(shapes[outlines])
-        self.lines, road_of_line = shapely.get_parts(shapes, return_index=True)
+        self.lines, self.road_of_line = shapely.get_parts(shapes, return_index=True)
         segments, line = segments_of(self.lines)
-        self._road_of_segment = road_of_line[line]
+        self._road_of_segment = self.road_of_line[line]
         self._tree = shapely.STRtree(as_lines(segments))
         if name_column is not None and not any(layer.find(name_column) for layer in layers):
             layers[0].column(name_column)
         words = NAME_COLUMNS if name_column is None else [name_column]
         self.names = [name for layer in layers for name in _names(layer, words)]
-
+        kinds = (kind for layer in layers for kind in _names(layer, _CLASS_COLUMNS))
+        self.is_ramp = [bool(kind and _RAMP.search(kind)) for kind in kinds]
         self._layer_of = np.repeat(range(len(layers)), [len(layer.shapes) for layer in layers])
 
     def distinct(self, near: int, far: int) -> bool:
@@ -37,6 +42,12 @@ class Roads:
         return bool(
             self._layer_of[near] != self._layer_of[far] or self.names[near] != self.names[far]
         )
+
+    def identity(self, road: int) -> object:
+        """The same for all lines of one road, and None if nothing tells which road it is."""
+        if self.names[road] is None and len(self.layers) == 1:
+            return None
+        return self._layer_of[road], self.names[road]
 
     def nearest(self, points: Shapes | list[shapely.Point]) -> tuple[Integers, Floats]:
         """For each point, the nearest road and the distance to it."""
@@ -50,12 +61,12 @@ class Roads:
 def _names(layer: Layer, words: Sequence[str]) -> list[str | None]:
     columns = [layer.columns[name] for word in words if (name := layer.find(word))]
     rows = zip(*columns, strict=True) if columns else [()] * len(layer.shapes)
-    return [next((text_of(value) for value in row if value is not None), None) for row in rows]
+    return [next((text_of(value) for value in row if not is_missing(value)), None) for row in rows]
 
 
 def prices_in(layer: Layer, attribute: str, decimal: str | None) -> list[Number | None]:
-    cells = [["" if value is None else value] for value in layer.column(attribute)]
-    table = Table(layer.place, [attribute], range(1, len(cells) + 1), cells)
+    cells = [[cell] for cell in layer.columns[layer.column(attribute).header]]
+    table = Table(layer.place, [attribute], layer.numbers.tolist(), cells)
     faults: list[str] = []
     prices = number_column(table, 0, decimal, faults)
     faults += [

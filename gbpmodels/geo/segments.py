@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from gbpmodels.geo.layers import Shapes
+from gbpmodels.geo.inputs.layer import Shapes
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]

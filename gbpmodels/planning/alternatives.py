@@ -14,6 +14,7 @@ from gbpmodels.engine.rows import Row
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.records import crossing_record
+from gbpmodels.landscape.severance import severance_notes
 from gbpmodels.landscape.shares import WithShares
 from gbpmodels.landscape.verification import verify
 from gbpmodels.planning.options import (
@@ -145,6 +146,7 @@ def alternatives_with(
         settled = (exhausted or len(plans) == count) and all(plan.proved for plan in plans)
         reason = "proved" if settled and not clock.interrupted else stopped_by(clock)
         notes = [IMPRECISE] if reason == "precision" else []
+        notes += severance_notes(instance.crossings, instance.habitats)
         if len(plans) < count:
             verdict = (
                 "There is no" if exhausted else "The search stopped before it found or ruled out a"

@@ -8,6 +8,7 @@ from typing import Any, Unpack
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.records import crossing_record
+from gbpmodels.landscape.severance import severance_notes
 from gbpmodels.landscape.shares import WithShares
 from gbpmodels.landscape.verification import explain_infeasibility
 from gbpmodels.planning.budget_curve import Curve
@@ -121,6 +122,7 @@ def plans_for(
         with clock.phase("check"):
             curve = Curve(instance, settings.required, amounts, partial)
             notes = () if partial else tuple(explain_infeasibility(instance))
+            notes += severance_notes(instance.crossings, instance.habitats)
         # The last plan has to be verified, which takes about as long as the first did.
         clock.reserve(clock.seconds()["check"])
 

@@ -2,12 +2,14 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyogrio
+import pyogrio.errors
 import shapely
 from numpy.typing import NDArray
 
@@ -15,13 +17,15 @@ from gbpmodels.formats.delimited import cell_text, header_of
 from gbpmodels.formats.instance_tables import flat
 from gbpmodels.formats.json_text import to_json
 from gbpmodels.formats.writing import replacing, write_text
-from gbpmodels.geo.layers import Shapes, valid_areas
-from gbpmodels.geo.projection import WGS84, parse_crs, transformed
+from gbpmodels.geo.inputs.layer import Shapes, valid_areas
+from gbpmodels.geo.inputs.projection import WGS84, parse_crs, transformed
 from gbpmodels.landscape.parts import Geometry
 from gbpmodels.landscape.records import Record, crossing_record, habitat_record, patch_record
 from gbpmodels.report.plan_view import PlanView, with_results
 from gbpmodels.report.scene import scene_of
 from gbpmodels.support.errors import InputError
+
+_DISK_FULL = "is the disk full?"
 
 
 class Features(NamedTuple):
@@ -32,7 +36,7 @@ class Features(NamedTuple):
 def write_geopackage(view: PlanView, path: Path) -> None:
     layers, located = _layers(view)
     crs = parse_crs(view.instance.crs).to_wkt() if located and view.instance.crs else None
-    with replacing(path) as draft, warnings.catch_warnings(action="ignore"):
+    with replacing(path) as draft, warnings.catch_warnings(action="ignore"), _gdal_errors():
         for name, (shapes, records) in layers.items():
             keys = header_of(records)
             names = _distinct(keys)
@@ -59,6 +63,19 @@ def write_geopackage(view: PlanView, path: Path) -> None:
                     )
                 ),
             )
+            # A full disk can fail the last commit without any error.
+            if pyogrio.read_info(draft, name, force_feature_count=True)["features"] != len(shapes):
+                raise OSError(_DISK_FULL)
+
+
+@contextmanager
+def _gdal_errors() -> Iterator[None]:
+    try:
+        yield
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        if "out of memory" in str(error).lower():
+            raise MemoryError from error
+        raise OSError(f"{_DISK_FULL} ({str(error).splitlines()[0][-80:]})") from error
 
 
 def write_geojson(view: PlanView, path: Path) -> None:

@@ -45,7 +45,7 @@ def check_plan_outputs(
                 "and a crs; .gpkg, .html and .png do without"
             )
         if suffix in GIS_SUFFIXES and instance.crs:
-            from gbpmodels.geo.projection import parse_crs
+            from gbpmodels.geo.inputs.projection import parse_crs
 
             parse_crs(instance.crs)
 

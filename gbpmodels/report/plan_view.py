@@ -8,6 +8,7 @@ from typing import Any
 from gbpmodels.formats.instance_tables import flat
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.records import Record, crossing_record
+from gbpmodels.landscape.severance import severance_notes
 from gbpmodels.landscape.shares import WithShares, mean_shares
 from gbpmodels.problem.result import Result
 from gbpmodels.problem.stating import induced_subgraphs
@@ -103,4 +104,5 @@ def result_view(instance: Instance, title: str, result: Result) -> PlanView:
     ]
     if result.status != "optimal":
         facts.append(("No plan costs less than", amount(result.bound)))
-    return PlanView(instance, title, result.indices, result.to_dict(), facts, shares=result)
+    notes = severance_notes(instance.crossings, instance.habitats)
+    return PlanView(instance, title, result.indices, result.to_dict(), facts, notes, shares=result)

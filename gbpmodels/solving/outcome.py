@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.severance import severance_notes
 from gbpmodels.landscape.verification import verify
 from gbpmodels.problem.result import Result, StopReason
 from gbpmodels.support.clock import Clock
@@ -25,7 +26,10 @@ def stopped_by(clock: Clock) -> StopReason:
 def finished(result: Result, instance: Instance, clock: Clock) -> Result:
     """With its times, and with what its plan buys."""
     result = replace(result, statistics=replace(result.statistics, seconds=clock.seconds()))
-    return result if result.cost is None else result.on(instance, result.crossings)
+    if result.cost is None:
+        return result
+    notes = dict.fromkeys((*result.notes, *severance_notes(instance.crossings, instance.habitats)))
+    return replace(result, notes=tuple(notes)).on(instance, result.crossings)
 
 
 def with_plan(

@@ -106,3 +106,20 @@ def listing(items: Iterable[object], most: int = 6) -> str:
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+@contextmanager
+def recorded_notices() -> Iterator[list[str]]:
+    """Yields a list that fills with the notices of this thread, which are still logged."""
+    thread, heard = threading.get_ident(), []
+
+    def hear(record: logging.LogRecord) -> bool:
+        if threading.get_ident() == thread:
+            heard.append(record.getMessage())
+        return True
+
+    notices.addFilter(hear)
+    try:
+        yield heard
+    finally:
+        notices.removeFilter(hear)

@@ -20,7 +20,9 @@ from gbpmodels.experiments.summary import conflicts, summaries
 from gbpmodels.formats.dimacs import read_dimacs
 from gbpmodels.formats.plans import read_plan
 from gbpmodels.formats.table import TableOptions
-from gbpmodels.geo.species import read_species
+from gbpmodels.geo.inputs.files import Files
+from gbpmodels.geo.inputs.records import read_records
+from gbpmodels.geo.source import Source
 from gbpmodels.registry.loading import load_registry
 from tests.truth import DATA
 
@@ -37,7 +39,9 @@ def damaged(data, rng):
     if data.startswith(b"PK") and rng.random() < 0.9:
         packed = io.BytesIO()
         with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(packed, "w") as new:
-            victim = rng.choice([name for name in old.namelist() if "sheet" in name])
+            victim = rng.choice(
+                [name for name in old.namelist() if re.search("sheet|meta|occ", name)]
+            )
             for name in old.namelist():
                 new.writestr(
                     name, damaged(old.read(name), rng) if name == victim else old.read(name)
@@ -74,6 +78,11 @@ def plan(path):
     gbpmodels.verify(instance, read_plan(path, instance, TableOptions()).crossings)
 
 
+def records(path):
+    files = Files(TableOptions())
+    read_records(files, files.tally("--species", Source.parse(path)), ())
+
+
 def results(path):
     found = read_results(path)
     summaries(found), conflicts(found.runs)
@@ -86,7 +95,9 @@ READERS = {
     },
     **{f"instance.{part}csv": tables for part in ("", "habitats.", "patches.")},
     "matrix.csv": lambda path: use(gbpmodels.load("instance.json", habitats=path)),
-    "records.csv": lambda path: read_species(path, TableOptions(), None),
+    "records.csv": records,
+    "atlas.csv": records,
+    "archive.zip": records,
     "plan.json": plan,
     "plan.csv": plan,
     "solvers.yaml": load_registry,
@@ -101,6 +112,8 @@ def test_damage_is_refused_with_a_message(name):
     shutil.copytree(DATA / "stored" / "1", ".", dirs_exist_ok=True)
     Path("matrix.csv").write_text("species,007,7,NA,weight\ntoad,1,x,0,2\nlynx,0,1,,\n")
     Path("records.csv").write_text("species,lon,lat,presence\ntoad,9.1,49.5,1\nlynx,9,50,1\n")
+    Path("atlas.csv").write_text("WKT,toad,lynx\nPOINT (9 50),1,0\nPOINT (9 51),x,1\n")
+    shutil.copy(DATA / "field" / "dwca-headerless" / "archive.zip", ".")
     Path("graph.gph").write_text("c a path\np edge 3 2\ne 1 2\ne 2 3\n")
     path, refused = Path(name), 0
     original = path.read_bytes()

@@ -182,3 +182,45 @@ def test_a_formula_without_a_value_is_no_blank():
 def test_every_command_takes_tables(cli, command):
     load()
     assert cli(command, "crossings.csv", "--habitats", "habitats.csv", "--json")
+
+
+@pytest.mark.parametrize(
+    "habitats",
+    [
+        "patch,toad,lynx,Total\n007,1,0,1\nNA,1,NA,1\nSüd,0,1,1\n12,0,1,1\nTotal,2,2,4\n",
+        "Unnamed: "
+        "0,patch,Flur,area_km2,toad,lynx\n0,007,Au,2.5,1,0\n1,NA,Ried,3,1,0\n2,Süd,Au,1,0,1\n3,12,Berg,1,0,1\n",
+        "id,name,toad,lynx\n007,Au,1,0\nNA,Ried,1,0\nSüd,Tal,0,1\n12,Berg,0,1\n",
+        ",Amphibians,Mammals\npatch,toad,lynx\n007,1,0\nNA,1,0\nSüd,0,1\n12,0,1\n",
+        ",A title\n,toad,lynx\n007,1,0\nNA,1,0\nSüd,0,1\n12,0,1\n",
+        "patch,variable,value\n007,toad,1\nNA,toad,3\n12,toad,NA\nSüd,lynx,1\n12,lynx,1\nNA,lynx,0.0\n",
+        "species,patch,count\ntoad,007,4\ntoad,NA,1\ntoad,12,0\nlynx,Süd,1\nlynx,12,1\n",
+        "species,patch\ntoad,007\nToad,NA\nNA,12\nlynx,Süd\nly\u200bnx,12\n",
+    ],
+)
+def test_a_table_is_not_taken_for_another_shape(habitats):
+    assert ranges(load(habitats=habitats)) == RANGES
+
+
+def test_a_merged_cell_holds_for_all_its_rows():
+    workbook(
+        [["from", "to", "cost", "status"], [1, 2, 5, "forbidden"], [2, 3], [1, 3, 9]],
+        [["species", "patch"], ["toad", 1], [None, 3]],
+    )
+    book = openpyxl.load_workbook("book.xlsx")
+    for sheet, cells in ((1, "C2:C3"), (1, "D2:D3"), (2, "A2:A3")):
+        book.worksheets[sheet].merge_cells(cells)
+    book.save("book.xlsx")
+    instance = gbpmodels.load("book.xlsx")
+    assert [(c.cost, c.status) for c in instance.crossings[1:]] == [
+        (5, "forbidden"),
+        (9, "candidate"),
+    ]
+    assert ranges(instance) == {"toad": (1, 3)}
+
+
+def test_a_column_built_of_the_instance_says_nothing_of_a_plan(cli):
+    load("source,target,cost,built\n1,2,5,no\n", "species,patch\nx,1\nx,2\n")
+    tables = ("crossings.csv", "--habitats", "habitats.csv")
+    cli("run", *tables, "-o", "plan.csv")
+    assert cli("verify", *tables, "plan.csv", "--json")["cost"] == 5

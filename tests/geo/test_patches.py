@@ -1,3 +1,4 @@
+import re
 import zipfile
 from pathlib import Path
 
@@ -189,9 +190,51 @@ def test_germany_from_maps_to_a_plan(cli):
         *("--roads", shared("data/roads/germany_motorways_osm2022_chords.geojson")),
         *("--boundary", shared("data/boundaries/vg2500_lan.shp")),
         *("--species", shared("data/species/reptile_grid_gard_germany.csv")),
-        *("--min-area", 10, "-o", "germany.json"),
+        *("-o", "germany.json"),
     )
-    facts = cli("inspect", "germany.json", "--json")
-    assert facts["patches"] == pytest.approx(117 + 14, rel=0.1)
-    assert facts["crossings"] == pytest.approx(315, rel=0.1)
+    instance = gbpmodels.load("germany.json")
+    joined = {(c.source, c.target) for c in instance.crossings}
+    mainland = [p for p in instance.patches if any(p.id in pair for pair in joined)]
+    assert len(mainland) == pytest.approx(117, rel=0.1)
+    land = {p.id: shapely.geometry.shape(p.geometry).simplify(20) for p in mainland}
+    # Patches that run side by side for 5 km are neighbours, and no others than nearby ones are.
+    ids, shapes = list(land), np.array(list(land.values()))
+    wider = shapely.buffer(shapes, 700, quad_segs=2)
+    for a, b in shapely.STRtree(shapes).query(wider, "intersects").T:
+        if a < b and shapes[b].boundary.intersection(wider[a]).length > 5000:
+            assert (ids[a], ids[b]) in joined
+    assert all(land[a].distance(land[b]) < 1000 for a, b in joined)
     assert cli("run", "germany.json", "--json", "-o", "plan.html")["status"] == "optimal"
+
+
+def bulge(x, width, **own):
+    return line((10, -1), (10, 4), (10 + x * width / 2, 10), (10, 16), (10, 21), **own)
+
+
+@pytest.mark.parametrize(("width", "own"), [(0.4, {}), (0.4, {"ref": "A"}), (2.5, {"ref": "A"})])
+def test_land_between_the_carriageways_of_one_road_is_road(width, own):
+    assert len(build(bulge(-1, width, **own), bulge(1, width, **own)).patches) == 2
+
+
+def test_land_between_two_roads_is_land_and_so_is_that_in_a_ring():
+    assert len(build(bulge(-1, 0.8, ref="A"), bulge(1, 0.8, ref="B")).patches) == 3
+    ring = shapely.LineString(shapely.Point(10, 10).buffer(1.2).exterior), {"ref": "A"}
+    assert len(build(ring).patches) == 2
+
+
+def test_land_inside_a_junction_is_road():
+    ramps = [line((10 + d, 10), (10, 12), highway="motorway_link") for d in (-2, 2)]
+    assert neighbours(build(*CROSS, *ramps), **QUARTERS) == {"ab", "ac", "bd", "cd"}
+
+
+def test_scraps_are_pointed_out(caplog):
+    corners = [line((x, -1), (x, 1.1), (x + 1.1, 1.1), (x + 1.1, -1)) for x in (2, 5, 13)]
+    build(*CROSS, *corners)
+    assert "3 of 7 crossings only reach scraps of land under 2 km2; --min-area 2" in caplog.text
+
+
+def test_a_long_road_that_separates_nothing_is_named(caplog):
+    build(*CROSS)
+    assert "long road" not in caplog.text
+    build(CROSS[1], *(line((x, 10), (x, 18), ref="Coast") for x in (5, 5.03)))
+    assert re.search(r"1 long road .*Coast, [67] km.*--boundary", caplog.text)

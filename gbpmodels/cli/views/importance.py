@@ -44,7 +44,7 @@ def importance_view(instance: Instance, title: str, found: Importance) -> PlanVi
         view,
         document=found.to_dict(),
         facts=[*view.facts, ("Irreplaceable", str(essential))],
-        notes=notes if found.plan.cost is not None else found.plan.notes,
+        notes=[*notes, *view.notes] if found.plan.cost is not None else found.plan.notes,
         measures=measures,
         emphasis="extra_cost",
         listed=[*measures, *required],

@@ -80,7 +80,11 @@ def print_target_curve(view: CurveView, results: Mapping[Number, Result]) -> Non
     print_table(
         [">target", ">cost", ">bound", ">crossings", ">mean share", "status"], rows, view.title
     )
-    for note in dict.fromkeys(note for r in results.values() if r.cost is None for note in r.notes):
+    unsolved = (note for r in results.values() if r.cost is None for note in r.notes)
+    # What holds for every target is about the landscape, and not about one solve.
+    first, *others = results.values()
+    common = (note for note in first.notes if all(note in r.notes for r in others))
+    for note in dict.fromkeys((*unsolved, *common)):
         say(note)
 
 

@@ -38,7 +38,9 @@ def status_text(status: str) -> Text:
     return text(status, _STATUS_STYLES.get(status, "dim"))
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:
+def print_table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], title: str = "", errors: bool = False
+) -> None:
     """A header that starts with ">" marks a column of numbers."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=0)
     for name in header:
@@ -48,12 +50,12 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], title: 
         )
     for row in rows:
         table.add_row(*map(text, row))
-    out = console()
+    out = console(errors)
     table.padding = (0, 1, 0, 0)
     if out.measure(table, options=out.options.update_width(10_000)).maximum > out.width:
         table.padding = 0
     if title:
-        say(title, "bold")
+        say(title, "bold", errors)
     out.print(table)
 
 

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
 import pyproj
 import shapely
+from numpy.typing import NDArray
 
-from gbpmodels.geo.layers import Layer, Shapes, valid_areas
+from gbpmodels.geo.inputs.layer import Layer, Shapes, valid_areas
 from gbpmodels.support.errors import InputError, notices, quote
 
 Drawn = TypeVar("Drawn", bound=Shapes | shapely.Geometry)
@@ -17,8 +19,10 @@ Drawn = TypeVar("Drawn", bound=Shapes | shapely.Geometry)
 WGS84 = "EPSG:4326"
 MOST_SCALE_ERROR = 0.01
 WIDEST_FOR_UTM = 12
+_EQUAL_AREA = "EPSG:6933"
 
 
+@lru_cache(32)
 def parse_crs(text: str) -> pyproj.CRS:
     try:
         return pyproj.CRS.from_user_input(text)
@@ -26,18 +30,33 @@ def parse_crs(text: str) -> pyproj.CRS:
         raise InputError(f"unknown CRS {quote(text)}; write it like EPSG:25832") from error
 
 
-def transformed(shapes: Drawn, source: str, target: str) -> Drawn:
+@lru_cache(32)
+def transformer(source: str, target: str) -> pyproj.Transformer:
     origin, goal = parse_crs(source), parse_crs(target)
-    if origin == goal:
-        return shapes
     try:
-        transformer = pyproj.Transformer.from_crs(origin, goal, always_xy=True)
+        return pyproj.Transformer.from_crs(origin, goal, always_xy=True)
     except pyproj.exceptions.ProjError as error:
         raise InputError(
             f"coordinates in {origin.name} cannot be turned into {goal.name}"
         ) from error
-    moved: Drawn = shapely.transform(shapes, transformer.transform, interleaved=False)
+
+
+def moved_points(xy: NDArray[np.float64], source: str, target: str) -> NDArray[np.float64]:
+    if parse_crs(source) == parse_crs(target) or not len(xy):
+        return xy
+    return np.stack(transformer(source, target).transform(*xy.T.copy()), axis=1)
+
+
+def transformed(shapes: Drawn, source: str, target: str) -> Drawn:
+    moved: Drawn = shapely.transform(shapes, lambda xy: moved_points(xy, source, target))
     return moved
+
+
+def true_areas(layer: Layer) -> NDArray[np.float64]:
+    """In square metres, however far each polygon reaches."""
+    with np.errstate(invalid="ignore"):
+        areas = shapely.area(transformed(layer.shapes, str(layer.crs), _EQUAL_AREA))
+    return np.array(np.nan_to_num(areas, posinf=0))
 
 
 def extent(layer: Layer) -> str:
@@ -64,6 +83,17 @@ def with_crs(layer: Layer, assumed: str | None, other: Layer | None) -> Layer:
     swapped = ", or swap its axes" if not in_degrees and max(south, north) <= 180 else ""
     extents = "; ".join(extent(shown) for shown in (layer, other) if shown is not None)
     raise InputError(f"{layer.place} {problem}; name its CRS with --assume-crs{swapped}. {extents}")
+
+
+def check_meridian(layer: Layer) -> None:
+    """Drawn from 179 E to 179 W, a small area would be taken for one that circles the Earth."""
+    if parse_crs(str(layer.crs)).is_geographic:
+        longitudes = np.unique(shapely.get_coordinates(layer.shapes)[:, 0])
+        if longitudes[0] < -160 and longitudes[-1] > 160 and np.diff(longitudes).max() > 180:
+            raise InputError(
+                f"{layer.place} lies across the 180th meridian; save it in a local projected "
+                f"CRS, or give a --boundary on one side"
+            )
 
 
 def metric_crs(layers: Sequence[Layer]) -> str:

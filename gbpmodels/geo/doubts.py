@@ -1,0 +1,86 @@
+"""Notices for a graph that is probably not the one that the user had in mind."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from gbpmodels.geo.inputs.layer import Shapes
+from gbpmodels.geo.inputs.projection import WGS84, Area, moved_points
+from gbpmodels.geo.patches import Land
+from gbpmodels.geo.roads import Roads
+from gbpmodels.geo.segments import Floats, segments_of, subdivided
+from gbpmodels.landscape.parts import Crossing
+from gbpmodels.support.errors import counted, listing, notices
+
+_STEP = 500
+_LONG_ROAD = 5000
+
+
+def notice_idle_roads(roads: Roads, land: Land, area: Area) -> None:
+    """Name the long roads that have the same patch on both sides."""
+    segments, line = segments_of(roads.lines)
+    pieces, parent = subdivided(segments[near := _in_box(segments, area)], _STEP)
+    xy, road = pieces.mean(axis=1), roads.road_of_line[line[near][parent]]
+    # One point for each square of the map is enough.
+    once = np.unique((xy // _STEP) @ [1, 1j], return_index=True)[1]
+    once = once[shapely.contains_xy(area.shape, *xy[once].T)]
+    at_work = np.concatenate([land.borders.segments, segments_of(_rings(area.shape))[0]])
+    busy = np.concatenate([subdivided(at_work, _STEP)[0].mean(axis=1), land.borders.across])
+    idle = once[KDTree(busy).query(xy[once], distance_upper_bound=2 * _STEP)[0] > 2 * _STEP]
+    if not len(idle):
+        return
+    pairs = KDTree(xy[idle]).query_pairs(3 * _STEP, output_type="ndarray")
+    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(idle), len(idle)))
+    cluster = connected_components(links, directed=False)[1]
+    stretches = []
+    for members in np.split(idle[np.argsort(cluster)], np.cumsum(np.bincount(cluster))[:-1]):
+        if (span := math.hypot(*np.ptp(xy[members], axis=0))) >= _LONG_ROAD:
+            names = Counter(filter(None, (roads.names[k] for k in road[members])))
+            middle = members[np.hypot(*(xy[members] - xy[members].mean(axis=0)).T).argmin()]
+            ((east, north),) = moved_points(xy[[middle]], area.crs, WGS84)
+            name = f"{names.most_common(1)[0][0]}, " if names else ""
+            stretches.append((span, f"{name}{span / 1000:.0f} km at {north:.3f} N {east:.3f} E"))
+    if stretches:
+        places = listing([f"({words})" for _, words in sorted(stretches, reverse=True)], 4)
+        notices.warning(
+            f"{counted(len(stretches), 'long road')} with the same patch on both sides, "
+            f"and so with "
+            f"no crossing: {places}. Animals are taken to walk around its end. At a coast, give "
+            "the land as --boundary; where the map ends, a smaller --bbox; at a gap, --snap"
+        )
+
+
+def _in_box(segments: Floats, area: Area) -> NDArray[np.bool_]:
+    west, south, east, north = area.shape.bounds
+    return np.array(
+        ((segments.max(axis=1) >= [west, south]) & (segments.min(axis=1) <= [east, north])).all(
+            axis=1
+        )
+    )
+
+
+def _rings(shape: shapely.Geometry) -> Shapes:
+    return np.array(shapely.get_rings(shapely.get_parts(shape)))
+
+
+def notice_scraps(land: Land, crossings: Sequence[Crossing]) -> None:
+    """Scraps are the smallest patches, under 10 km2 each and a hundredth of the land together."""
+    areas = shapely.area(land.patches)
+    order = np.argsort(areas)
+    scraps = order[(np.cumsum(areas[order]) <= 0.01 * areas.sum()) & (areas[order] < 1e7)]
+    ids = set((scraps + 1).tolist())
+    reaching = sum(c.source in ids or c.target in ids for c in crossings)
+    if reaching >= max(3, 0.15 * len(crossings)):
+        least = math.floor(areas[scraps].max() / 1e6) + 1
+        notices.warning(
+            f"{reaching:,} of {counted(len(crossings), 'crossing')} only reach scraps of "
+            f"land under "
+            f"{least} km2; --min-area {least} joins those to their neighbours"
+        )

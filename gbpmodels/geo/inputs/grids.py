@@ -1,0 +1,54 @@
+"""Points that stand for the cells of a regular grid."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from gbpmodels.geo.inputs.records import Records
+from gbpmodels.support.errors import notices
+
+
+def with_cells(records: Records, cell_size: float | None, among_others: bool) -> Records:
+    """`among_others`, the cell size may be meant for another file than this."""
+    if not len(records.xy):
+        return records
+    x, y = records.xy.T
+    if cell_size is None:
+        if (step := _grid_step(x)) and np.isclose(step, _grid_step(y)):
+            notices.warning(
+                f"{records.place}: taken as points, though they lie on a grid; "
+                f"if they are the centres of cells, pass --cell-size {step:g}"
+            )
+        return records
+    if among_others and not (_on_lattice(x, cell_size) and _on_lattice(y, cell_size)):
+        notices.warning(f"{records.place}: taken as points, since they lie on no grid of that size")
+        return records
+    centres, cell = np.unique(x + 1j * y, return_inverse=True)
+    x, y, half = centres.real, centres.imag, cell_size / 2
+    cells = shapely.box(x - half, y - half, x + half, y + half)[cell]
+    return replace(
+        records,
+        xy=records.xy[:0],
+        uncertainty=records.uncertainty[:0],
+        point_species=records.point_species[:0],
+        areas=np.concatenate([records.areas, cells]),
+        area_species=np.concatenate([records.area_species, records.point_species]),
+    )
+
+
+def _on_lattice(values: NDArray[Any], step: float) -> bool:
+    """At whole or half steps from zero or from the first value, which a lone point cannot show."""
+    origin = values[0] if len(values) > 1 else 0
+    halves = 2 * (values - origin) / step
+    return bool(np.allclose(halves, halves.round(), rtol=0, atol=0.01))
+
+
+def _grid_step(values: NDArray[Any]) -> float:
+    steps = np.diff(np.unique(values))
+    regular = (
+        len(steps) >= 4 and len(values) > 2 * len(steps) and np.allclose(steps, np.median(steps))
+    )
+    return float(steps[0]) if regular else 0.0

@@ -1,0 +1,43 @@
+"""Join the roads and the area's edge into one network of lines, and close its small gaps."""
+
+import math
+
+import shapely
+
+from gbpmodels.geo import gaps
+from gbpmodels.geo.inputs.layer import Shapes
+from gbpmodels.geo.inputs.projection import WGS84, Area, transformed
+from gbpmodels.geo.recipe import Recipe
+from gbpmodels.geo.roads import Roads
+from gbpmodels.geo.segments import lengths
+from gbpmodels.support.errors import counted, listing, notices
+
+# Projection and rounding alone open gaps this small, so they are closed even without snapping.
+ROUNDING_GAP = 0.5
+NEAR_MISS = 1500
+
+
+def network_of(roads: Roads, area: Area, recipe: Recipe) -> Shapes:
+    snap = recipe.snap
+    near = shapely.intersects(area.shape.envelope.buffer(1), roads.lines)
+    network = shapely.get_parts(shapely.union_all([area.shape.boundary, *roads.lines[near]]))
+    found = gaps.find_gaps(network, area.shape, max(NEAR_MISS, 2 * snap))
+    closing = lengths(found) <= max(snap, ROUNDING_GAP)
+    if count := int((lengths(found[closing]) > ROUNDING_GAP).sum()):
+        notices.warning(f"closed {counted(count, 'gap')} of up to {snap:g} m in the roads")
+    network = gaps.closed(network, found[closing])
+    misses = gaps.that_matter(
+        network, found[~closing], recipe.min_area * 1e6, recipe.min_width + 50
+    )
+    if len(misses):
+        starts = transformed(shapely.points(misses[:, 0]), area.crs, WGS84)
+        places = [
+            f"{gap:.0f} m at {p.y:.4f} N {p.x:.4f} E"
+            for gap, p in zip(lengths(misses), starts, strict=True)
+        ]
+        enough = math.ceil(lengths(misses).max() / 50 + 1) * 50
+        notices.warning(
+            f"{counted(len(misses), 'gap')} left open, where a road stops short of another or of "
+            f"the edge: {listing(places, 4)}. Each merges two patches; --snap {enough} closes them"
+        )
+    return network

@@ -1,0 +1,109 @@
+"""How an input of `build` is named: [NAME=]FILE[::LAYER][::KEY=VALUES]..."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from gbpmodels.formats.cells import text_of
+from gbpmodels.formats.marks import NotUnderstoodError, is_missing
+from gbpmodels.formats.reading import StrPath
+from gbpmodels.formats.table import Cell
+from gbpmodels.support.errors import InputError, quote
+
+_NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_DATE = r"[0-9]{4}-[0-9]{2}(?:-[0-9]{2})?"
+_RANGE = re.compile(rf"({_DATE}|{_NUMBER})?\.\.({_DATE}|{_NUMBER})?")
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The values that a filter keeps: words, numbers, and ranges that include their ends."""
+
+    text: str
+    words: frozenset[str]
+    ranges: Sequence[tuple[str, str]]
+
+    @classmethod
+    def parse(cls, text: str) -> "Choice":
+        words, ranges = set(), []
+        for item in map(str.strip, text.split(",")):
+            if (match := _RANGE.fullmatch(item)) and item != "..":
+                low, high = match.groups("")
+                if _is_number(low) and _is_number(high) and float(low) > float(high):
+                    raise InputError(f"the range {quote(item)} is empty; write {high}..{low}")
+                ranges.append((low, high))
+            else:
+                words.add(_spelling(item))
+        return cls(text, frozenset(words), ranges)
+
+    def keeps(self, cell: Cell) -> bool:
+        """A cell may hold several values, as OpenStreetMap's "motorway;trunk" does."""
+        text = text_of(cell)
+        values = re.findall(r"""['"](.*?)['"]""", text) if text[:1] == "[" else text.split(";")
+        if not self.words.isdisjoint(map(_spelling, (text, *values))):
+            return True
+        return not is_missing(cell) and any(
+            _within(value.strip(), *ends) for value in values or [text] for ends in self.ranges
+        )
+
+
+def _is_number(text: str) -> bool:
+    return bool(re.fullmatch(_NUMBER, text))
+
+
+def _spelling(text: str) -> str:
+    return text_of(text.strip()).casefold().removesuffix(".0")
+
+
+def _within(value: str, low: str, high: str) -> bool:
+    ends = list(filter(None, (low, high)))
+    are_dates = all(re.fullmatch(f"[0-9]{{4}}|{_DATE}", end) for end in ends)
+    if are_dates and re.match(_DATE if all(map(_is_number, ends)) else "[0-9]{4}(-|$)", value):
+        return low[: len(value)] <= value and value[: len(high)] <= high
+    # With three digits after it, a comma may part thousands.
+    number = value if re.search(",[0-9]{3}$", value) else value.replace(",", ".")
+    if not all(map(_is_number, (number, *ends))):
+        raise NotUnderstoodError("is not a plain number, or a date like 2020-12-31, for the filter")
+    return float(low or "-inf") <= float(number) <= float(high or "inf")
+
+
+@dataclass(frozen=True)
+class Source:
+    """`name` is that of the file's one species, where the user gives it."""
+
+    path: Path
+    layer: str | None
+    filters: Mapping[str, Choice]
+    name: str | None = None
+
+    @classmethod
+    def parse(cls, text: StrPath, named: bool = False) -> "Source":
+        path, *parts = [str(text)] if os.path.lexists(text) else str(text).split("::")
+        name = None
+        if named and "=" in path and not os.path.lexists(path):
+            name, path = map(str.strip, path.split("=", 1))
+        layers = [part for part in parts if "=" not in part]
+        if len(layers) > 1:
+            raise InputError(f"{text}: names two layers; write FILE::LAYER::KEY=VALUE")
+        conditions = [part.split("=", 1) for part in parts if "=" in part]
+        filters = {key.strip(): Choice.parse(values) for key, values in conditions}
+        if len(filters) < len(conditions):
+            raise InputError(f"{text}: filters twice by one column; list the values with commas")
+        return cls(Path(path), layers[0] if layers else None, filters, name or None)
+
+    @property
+    def is_osm(self) -> bool:
+        return self.path.name.lower().endswith((".osm", ".osm.gz", ".pbf"))
+
+    @property
+    def stem(self) -> str:
+        return Path(self.path.name.removesuffix(".gz").removesuffix(".zip")).stem
+
+    @property
+    def label(self) -> str:
+        """As it was written, but without the folders, which a report should not give away."""
+        filters = (f"{key}={choice.text}" for key, choice in self.filters.items())
+        file = "::".join(filter(None, (self.path.name, self.layer, *filters)))
+        return file if self.name is None else f"{self.name}={file}"

@@ -1,0 +1,15 @@
+"""How an instance was built from maps: its input files, flags and notices."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from gbpmodels.landscape.instance import Instance
+
+# A plain "build" could be a key of the user's own.
+BUILD_KEY = "gbpmodels_build"
+
+
+def provenance(instance: Instance) -> Mapping[str, Any]:
+    """Empty for an instance that was made in another way."""
+    record = instance.attributes.get(BUILD_KEY)
+    return record if isinstance(record, Mapping) else {}

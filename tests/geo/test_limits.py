@@ -1,0 +1,60 @@
+"""What reading and writing must not do: go online, or leave half a file."""
+
+import json
+import socket
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+import gbpmodels
+from tests.geo.drawing import CROSS, build, draw
+from tests.truth import DATA, PROGRAM
+
+
+@pytest.mark.parametrize("kind", ["crs", "vrt", "schema"])
+def test_no_file_makes_us_connect(kind, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setenv("GDAL_HTTP_TIMEOUT", "1")
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        url = f"http://127.0.0.1:{server.getsockname()[1]}/x"
+        roads = json.loads(Path(draw("r.geojson", *CROSS)).read_text())
+        gml = (DATA / "field" / "geodatabase" / "roads.gml").read_text()
+        schema = f"{url}?SERVICE=WFS&amp;REQUEST=DescribeFeatureType"
+        name, text = {
+            "crs": (
+                "r.geojson",
+                json.dumps(roads | {"crs": {"type": "link", "properties": {"href": url}}}),
+            ),
+            "vrt": (
+                "r.geojson",
+                f'<OGRVRTDataSource><OGRVRTLayer name="x"><SrcDataSource>/vsicurl/{url}.gpkg'
+                "</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>",
+            ),
+            "schema": ("r.gml", gml.replace("roads.xsd", schema)),
+        }[kind]
+        Path(name).write_text(text)
+        with suppress(gbpmodels.InputError):
+            gbpmodels.build(name)
+        server.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            server.accept()
+    assert {file.name for file in Path().iterdir()} == {"r.geojson", name}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
+def test_a_full_disk_leaves_no_geopackage():
+    import resource
+
+    def fill_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (110_000, 110_000))
+
+    gbpmodels.save(build(), "x.json")
+    before = set(Path().iterdir())
+    command = [*PROGRAM, "run", "x.json", "-o", "plan.gpkg"]
+    done = subprocess.run(command, preexec_fn=fill_disk, capture_output=True, text=True)
+    assert (done.returncode, set(Path().iterdir())) == (2, before)
+    (line,) = done.stderr.splitlines()
+    assert line.startswith("error: plan.gpkg: cannot be written: is the disk full?")

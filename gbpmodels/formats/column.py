@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gbpmodels.formats.cells import number_column
 from gbpmodels.formats.marks import NotUnderstoodError, is_missing
-from gbpmodels.formats.table import Cell
+from gbpmodels.formats.table import Cell, Table
 from gbpmodels.support.errors import MOST_FAULTS_SHOWN, quote, raise_faults
+from gbpmodels.support.exact import Number
 
 
 @dataclass(frozen=True)
@@ -40,12 +42,24 @@ class Column:
             try:
                 meanings.append(meaning(value))
             except NotUnderstoodError as why:
-                row = int(np.argmax(self.codes == code))
-                faults.append(f"{self.at(row)}: {self.header} {quote(value)} {why}{remedy}")
+                faults.append(f"{self.first_at(code)}: {self.header} {quote(value)} {why}{remedy}")
                 if len(faults) == MOST_FAULTS_SHOWN:
                     break
         raise_faults(faults)
         return np.array(meanings, kind).take(self.codes)
+
+    def numbers(self, decimal: str | None) -> dict[Cell, Number | None]:
+        """Each value as a number, with the decimal mark that the column as a whole shows."""
+        rows, faults = [[value] for value in self.values], list[str]()
+        # Without any comma, a point is taken as it is in a comma-separated file.
+        delimiter = None if any("," in str(value) for value in self.values) else ","
+        table = _Distinct("", [self.header], (), rows, delimiter, self)
+        numbers = number_column(table, 0, decimal, faults)
+        raise_faults(faults)
+        return dict(zip(self.values, numbers, strict=True))
+
+    def first_at(self, code: int) -> str:
+        return self.at(int(np.argmax(self.codes == code)))
 
     def mostly(self, meaning: Callable[[Cell], Any]) -> bool:
         """Whether more than half of the rows that state something can be read so."""
@@ -57,6 +71,17 @@ class Column:
             except NotUnderstoodError:
                 balance -= rows
         return balance > 0
+
+
+@dataclass(frozen=True)
+class _Distinct(Table):
+    """A row for each value of a column, which stands where that value first does."""
+
+    column: Column | None = None
+
+    def at(self, row: int) -> str:
+        assert self.column is not None
+        return self.column.first_at(row)
 
 
 class GrowingColumn:

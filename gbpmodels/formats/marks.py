@@ -110,7 +110,8 @@ def is_mark(cell: Cell) -> bool:
 
 def counts_any(cell: Cell) -> bool:
     """Whether a count is above 0. It may be an estimate, such as 5-10, or a presence mark."""
-    if (number := plain_number(cell)) is not None:
+    digits = re.sub(r"(?<=[0-9])[\s.,']+(?=[0-9])", "", cell) if isinstance(cell, str) else cell
+    if (number := plain_number(digits)) is not None:
         return number > 0
     if estimate := _ESTIMATE.fullmatch(str(cell)):
         return cell == ">0" or any(int(end) for end in estimate.groups("0"))

@@ -38,15 +38,18 @@ class Choice:
                 words.add(_spelling(item))
         return cls(text, frozenset(words), ranges)
 
-    def keeps(self, cell: Cell) -> bool:
+    def keeps(self, cell: Cell, is_date: bool = False) -> bool:
         """A cell may hold several values, as OpenStreetMap's "motorway;trunk" does."""
         text = text_of(cell)
         values = re.findall(r"""['"](.*?)['"]""", text) if text[:1] == "[" else text.split(";")
         if not self.words.isdisjoint(map(_spelling, (text, *values))):
             return True
-        return not is_missing(cell) and any(
-            _within(value.strip(), *ends) for value in values or [text] for ends in self.ranges
-        )
+        if is_missing(cell) or not self.ranges:
+            return False
+        # A spreadsheet may have turned a date into its count of days, which is above any year.
+        if is_date and not re.match("[0-9]{4}(-|$)", text):
+            raise NotUnderstoodError("is not a date like 2020-12-31, as the filter needs")
+        return any(_within(v.strip(), *ends) for v in values or [text] for ends in self.ranges)
 
 
 def _is_number(text: str) -> bool:

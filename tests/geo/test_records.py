@@ -56,6 +56,7 @@ def patches(species, **choices):
         {"establishmentMeans": ["native", "", "vagrant"]},
         {"captive_cultivated": [False, False, True]},
         {"coordinatePrecision": [0.1] * 3, "coordinateUncertaintyInMeters": [4000, 0, 6000]},
+        {"positional_accuracy": ["25.5", "1,500", "25,000"], "count": ["1 200", "1,200", "0,0"]},
         {"occrrnS": ["present", "present", "absent"]},
     ],
     ids=str,
@@ -106,6 +107,18 @@ def test_filters_take_ranges(suffix, condition):
 def test_a_filter_refuses_what_it_cannot_compare():
     with pytest.raises(InputError, match=r'row 3: day "01/02/2020" is not a plain number'):
         build(species=saved("csv", day=["2020", "01/02/2020", ""]) + "::day=2000..")
+
+
+def test_a_date_that_became_a_count_of_days_is_no_year():
+    with pytest.raises(InputError, match=r"row 2: eventDate .29303. is not a date"):
+        build(species=saved("csv", eventDate=[29303] * 3) + "::eventDate=2000..")
+
+
+def test_a_geometry_that_gdal_cannot_read_is_not_skipped():
+    path = Path(saved("geojson"))
+    path.write_text(path.read_text().replace('"Point"', '"Punkt"', 1))
+    with pytest.raises(InputError, match=r"s\.geojson, feature 1: "):
+        build(species=path)
 
 
 def test_the_account_adds_up(cli):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import shapely
@@ -48,7 +49,8 @@ class Files:
             tally.headers = [*batch.columns, *batch.place_headers]
             for key, choice in source.filters.items():
                 column = batch.column(key)
-                keep = column.read(choice.keeps, bool)
+                is_date = header_key(key).endswith(("date", "datum"))
+                keep = column.read(partial(choice.keeps, is_date=is_date), bool)
                 seen[key].update(
                     map(text_of, column.stated[:1000] if len(seen[key]) < 1000 else ())
                 )
@@ -62,7 +64,7 @@ class Files:
             if (drawn & fitting).any():
                 yield _repaired(batch.subset(drawn & fitting), repairs)
         for key, choice in source.filters.items():
-            if key not in matched:
+            if tally.read and key not in matched:
                 raise InputError(f"{source.path}: {unknown(key, choice.text, sorted(seen[key]))}")
         if tally.read == tally.skipped.total():
             losses = f"; skipped {tally.losses()}" if tally.read else ""

@@ -1,5 +1,6 @@
 """The features of one layer of a GIS file, read by GDAL."""
 
+import re
 import shutil
 import tempfile
 import warnings
@@ -21,7 +22,7 @@ from gbpmodels.formats.delimited import PADDING
 from gbpmodels.formats.encoding import is_mostly_utf8, known_encoding
 from gbpmodels.formats.reading import MOST_STREAMED_BYTES, open_bytes, zip_members
 from gbpmodels.geo.inputs import osm
-from gbpmodels.geo.inputs.layer import BATCH, KINDS, Layer
+from gbpmodels.geo.inputs.layer import KINDS, Layer
 from gbpmodels.geo.inputs.projection import parse_crs
 from gbpmodels.geo.source import Source
 from gbpmodels.support.errors import InputError, listing, notices, quote, unknown
@@ -40,6 +41,7 @@ GIS_SUFFIXES = (
 )
 GIS_SUFFIXES_WITH_OSM = (*GIS_SUFFIXES, ".zip", ".osm", ".pbf")
 
+BATCH = 20_000
 # In these formats a batch can be read without going through all the features before it.
 _INDEXED = (".gpkg", ".shp", ".gdb")
 _READ_ERRORS = (
@@ -152,11 +154,17 @@ def _batches(source: Source, dataset: _Dataset, name: str, encoding: str | None)
         options["encoding"] = _dbf_encoding(dataset.file, encoding)
     size = BATCH if dataset.name.lower().endswith(_INDEXED) else None
     for start in count(0, BATCH):
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings(action="always", record=True) as complaints:
             meta, _, wkb, values = pyogrio.raw.read(
                 dataset.name, layer=name, skip_features=start, max_features=size, **options
             )
             shapes = np.empty(0, object) if wkb is None else shapely.from_wkb(wkb, on_invalid="fix")
+        # GDAL gives a feature whose geometry it cannot read as one that has none.
+        reasons = [
+            str(c.message) for c in complaints if re.search("(?i)geom|coord", str(c.message))
+        ]
+        if reasons and len(missing := np.flatnonzero(shapely.is_missing(shapes))):
+            raise InputError(f"{source.path}, feature {start + 1 + missing[0]}: {reasons[0]}")
         if not len(shapes):
             if start:
                 return

@@ -18,8 +18,6 @@ Shapes = NDArray[Any]
 
 POINTS, LINES, AREAS = 0, 1, 2
 KINDS = {POINTS: "point", LINES: "line", AREAS: "polygon"}
-# Rows or features that are held at once, where a file is read in batches.
-BATCH = 20_000
 
 
 @dataclass(frozen=True)

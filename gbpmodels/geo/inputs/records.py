@@ -12,7 +12,7 @@ from gbpmodels.formats.cells import text_of
 from gbpmodels.formats.column import Column
 from gbpmodels.formats.evidence import RULES, Rule
 from gbpmodels.formats.headers import is_cut_from, is_descriptive
-from gbpmodels.formats.marks import NotUnderstoodError, is_mark, is_missing, plain_number
+from gbpmodels.formats.marks import NotUnderstoodError, is_mark, is_missing
 from gbpmodels.formats.species_names import names_no_species
 from gbpmodels.formats.table import Cell, header_key
 from gbpmodels.formats.unused_columns import notice_unused, presence_remedy
@@ -30,7 +30,7 @@ SPECIES_HEADERS = (
 
 
 def _metres(cell: Cell) -> str:
-    if not is_missing(cell) and plain_number(cell) is None:
+    if not is_missing(cell) and not str(cell)[0].isdigit():
         raise NotUnderstoodError("is not a distance in metres")
     return ""
 
@@ -65,7 +65,7 @@ def read_records(files: Files, tally: Tally, keep: Collection[str]) -> Records:
     )
     tally.read = tally.skipped.total() + len(survey.xy)
     reading = _Reading(survey, tally, chosen)
-    counts, uncertainty = reading.screen(keep), reading.uncertainty()
+    counts, uncertainty = reading.screen(keep), reading.uncertainty(files.options.decimal)
     names, rows, species = reading.species(counts)
     reading.notice_unused()
     if not len(rows):
@@ -119,11 +119,11 @@ class _Reading:
                         counts &= ~rows
         return counts
 
-    def uncertainty(self) -> NDArray[np.float32]:
+    def uncertainty(self, decimal: str | None) -> NDArray[np.float32]:
         metres = np.zeros(len(self.survey.xy), np.float32)
         for column in self._take("uncertainty", _UNCERTAINTY):
             column.read(_metres, bool, "; --column uncertainty= ignores the column")
-            np.maximum(metres, column.read(lambda v: plain_number(v) or 0, np.float32), out=metres)
+            np.fmax(metres, column.read(column.numbers(decimal).get, np.float32), out=metres)
         return metres
 
     def species(self, counts: NDArray[np.bool_]) -> tuple[list[str], NDArray[Any], NDArray[Any]]:

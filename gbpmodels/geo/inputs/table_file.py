@@ -18,7 +18,7 @@ from gbpmodels.formats.table import BY_NAMES, Columns, Table, TableOptions
 from gbpmodels.formats.tables import TABLE_SUFFIXES, read_batches
 from gbpmodels.geo.inputs.coordinates import GRID_CRS, axis_values, from_wkt, grid_cell
 from gbpmodels.geo.inputs.gis_file import datasets_in
-from gbpmodels.geo.inputs.layer import BATCH, Layer, Shapes
+from gbpmodels.geo.inputs.layer import Layer, Shapes
 from gbpmodels.geo.inputs.projection import WGS84
 from gbpmodels.geo.source import Source
 from gbpmodels.support.errors import InputError, listing, quote, raise_faults, unknown
@@ -29,6 +29,8 @@ PLACE_HEADERS = {
     "geometry": ("WKT", "geometry", "geom", "the_geom", "wkt_geom", "footprintWKT"),
     "cell": ("eeaCellCode", "cellcode", "eea_cell", "grd_id"),
 }
+# So many rows stay in the processor's cache while they are gone through column by column.
+BATCH = 1000
 _WANTED = "a place: x and y, longitude and latitude, WKT or an EEA cell code"
 
 
@@ -42,11 +44,13 @@ def holds_table(source: Source) -> bool:
 
 def read_rows(source: Source, options: TableOptions, sheet: str) -> Iterator[Layer]:
     """`sheet` is the one to prefer in a workbook."""
+    found = None
     for table in _tables(source, options, sheet):
-        columns = _place_columns(options, table.header)
-        if not _is_header(options, table.header):
-            raise InputError(f"{table.place}: no column gives {_WANTED}")
-        shapes, crs, used = _shapes(table, table.locate(columns), options.decimal)
+        if found is None:
+            if not _is_header(options, table.header):
+                raise InputError(f"{table.place}: no column gives {_WANTED}")
+            found = table.locate(_place_columns(options, table.header))
+        shapes, crs, used = _shapes(table, found, options.decimal)
         cells = np.empty((len(table.rows), len(table.header)), object)
         cells[:] = table.rows or ""
         own: dict[str, NDArray[Any]] = {}

@@ -83,7 +83,7 @@ def build(*, maps: MapFlags, output: InstanceOutputs) -> int:
     """
     from gbpmodels.cli.views.build import print_account
     from gbpmodels.cli.views.live import live_steps
-    from gbpmodels.geo.build import build as build_instance
+    from gbpmodels.geo.apart import build_apart
     from gbpmodels.geo.source import Source
 
     sources = [
@@ -100,7 +100,7 @@ def build(*, maps: MapFlags, output: InstanceOutputs) -> int:
     choices.update(bbox=_box(maps.bbox), cost=_price_or_attribute(maps.cost))
     choices["columns"] = flags.pairs("--column", choices.pop("column"))
     with live_steps() as progress:
-        instance = build_instance(**choices, progress=progress)
+        instance = build_apart(choices, progress)
     print_account(instance)
     save_all(instance, output, inputs)
     return FOUND

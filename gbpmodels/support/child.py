@@ -15,12 +15,13 @@ import sys
 import tempfile
 import threading
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import IO, TypeVar
+from typing import IO, Any, NamedTuple, TypeVar
 
 from gbpmodels.support.clock import OutOfTime, set_interrupted
-from gbpmodels.support.errors import SolverError
+from gbpmodels.support.errors import GbpError, SolverError
 
 Answer = TypeVar("Answer")
 
@@ -32,6 +33,10 @@ class CrashError(SolverError):
     """The child ended without an answer."""
 
 
+class _News(NamedTuple):
+    message: Any
+
+
 class Child:
     def __init__(self) -> None:
         self.parent = os.getpid()
@@ -39,7 +44,7 @@ class Child:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         paths = os.pathsep.join(map(os.path.abspath, sys.path))
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
+            [sys.executable, "-P", "-c", f"import {__name__} as child; child.serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
@@ -51,12 +56,17 @@ class Child:
         threading.Thread(target=self._listen, args=[self.process.stdout], daemon=True).start()
 
     def call(
-        self, function: Callable[[], Answer], stop: Callable[[], bool], patience: float = 0
+        self,
+        function: Callable[[], Answer],
+        stop: Callable[[], bool],
+        patience: float = 0,
+        hear: Callable[[Any], None] = lambda message: None,
     ) -> Answer:
         """Return or raise what `function` does. It must be one that pickle can send.
 
         Once `stop()` is true the child's clocks expire, as at Ctrl-C. If it has not answered
-        `patience` seconds later, this raises OutOfTime.
+        `patience` seconds later, this raises OutOfTime. `hear` gets whatever the function gives
+        to `tell_parent` on its way.
         """
         self._send(pickle.dumps(function))
         give_up_at = None
@@ -74,6 +84,9 @@ class Child:
                 last_line = self._log.read().decode(errors="replace").strip().rpartition("\n")[2]
                 raise CrashError(f"the worker ended with code {code}. {last_line[-300:]}".strip())
             answer: Answer = pickle.loads(reply)
+            if isinstance(answer, _News):
+                hear(answer.message)
+                continue
             if isinstance(answer, BaseException):
                 raise answer
             return answer
@@ -147,9 +160,17 @@ def _messages(pipe: IO[bytes]) -> Iterator[bytes]:
             yield pickle.load(pipe)
 
 
-def _serve() -> None:
+_to_parent: list[IO[bytes]] = []
+
+
+def tell_parent(message: object) -> None:
+    """For a function that runs in a child: send the caller something before the answer."""
+    _write(_to_parent[0], pickle.dumps(_News(message)))
+
+
+def serve() -> None:
     # Whatever a solver prints must not land among the replies.
-    replies = os.fdopen(os.dup(1), "wb")
+    _to_parent.append(replies := os.fdopen(os.dup(1), "wb"))
     os.dup2(2, 1)
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
@@ -166,9 +187,7 @@ def _serve() -> None:
         try:
             answer = pickle.loads(calls.get())()
         except (Exception, OutOfTime) as error:
+            if not isinstance(error, GbpError | OutOfTime | MemoryError):
+                error.add_note(traceback.format_exc())
             answer = error
         _write(replies, pickle.dumps(answer))
-
-
-if __name__ == "__main__":
-    _serve()

@@ -1,9 +1,12 @@
 """What reading and writing must not do: go online, or leave half a file."""
 
 import json
+import os
+import signal
 import socket
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -58,3 +61,16 @@ def test_a_full_disk_leaves_no_geopackage():
     assert (done.returncode, set(Path().iterdir())) == (2, before)
     (line,) = done.stderr.splitlines()
     assert line.startswith("error: plan.gpkg: cannot be written: is the disk full?")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="finds the child through /proc")
+def test_a_build_that_the_system_kills_is_one_line():
+    command = [*PROGRAM, "build", "--roads", draw("r.geojson", *CROSS), "-o", "x.json"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as program:
+        children = Path(f"/proc/{program.pid}/task/{program.pid}/children")
+        while not children.read_text():
+            time.sleep(0.005)
+        os.kill(int(children.read_text()), signal.SIGKILL)
+        (line,) = program.stderr.readlines()
+    assert line.startswith("error: out of memory, most likely")
+    assert (program.returncode, list(Path().iterdir())) == (2, [Path("r.geojson")])

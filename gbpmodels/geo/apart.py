@@ -1,0 +1,45 @@
+"""Run `build` in a child process, so that running out of memory can be reported.
+
+GEOS may crash when an allocation fails, and Linux kills a process that takes too much.
+"""
+
+import logging
+import os
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from gbpmodels.geo.build import build
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.support.child import CrashError, borrowed_child, tell_parent
+from gbpmodels.support.errors import InputError, notices
+
+
+def build_apart(choices: Mapping[str, Any], progress: Callable[[str], None]) -> Instance:
+    listeners: dict[str, Callable[[str], None]] = {"step": progress, "notice": notices.warning}
+    try:
+        with borrowed_child() as child:
+            return child.call(
+                partial(_build_here, Path.cwd(), choices),
+                stop=lambda: False,
+                hear=lambda news: listeners[news[0]](news[1]),
+            )
+    except CrashError as crash:
+        raise InputError(
+            f"out of memory, most likely; try a smaller area or fewer records ({crash})"
+        ) from crash
+
+
+class _ToParent(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell_parent(("notice", record.getMessage()))
+
+
+def _build_here(folder: Path, choices: Mapping[str, Any]) -> Instance:
+    os.chdir(folder)
+    notices.addHandler(handler := _ToParent())
+    try:
+        return build(**choices, progress=lambda step: tell_parent(("step", step)))
+    finally:
+        notices.removeHandler(handler)

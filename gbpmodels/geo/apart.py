@@ -14,13 +14,15 @@ from gbpmodels.geo.build import build
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.support.child import CrashError, borrowed_child, tell_parent
 from gbpmodels.support.errors import InputError, notices
+from gbpmodels.support.extras import require_extra
 
 
 def build_apart(choices: Mapping[str, Any], progress: Callable[[str], None]) -> Instance:
+    require_extra("geo", "build")
     listeners: dict[str, Callable[[str], None]] = {"step": progress, "notice": notices.warning}
     try:
         with borrowed_child() as child:
-            return child.call(
+            answer = child.call(
                 partial(_build_here, Path.cwd(), choices),
                 stop=lambda: False,
                 hear=lambda news: listeners[news[0]](news[1]),
@@ -29,6 +31,9 @@ def build_apart(choices: Mapping[str, Any], progress: Callable[[str], None]) -> 
         raise InputError(
             f"out of memory, most likely; try a smaller area or fewer records ({crash})"
         ) from crash
+    if isinstance(answer, InputError):
+        raise answer
+    return answer
 
 
 class _ToParent(logging.Handler):
@@ -36,10 +41,13 @@ class _ToParent(logging.Handler):
         tell_parent(("notice", record.getMessage()))
 
 
-def _build_here(folder: Path, choices: Mapping[str, Any]) -> Instance:
+def _build_here(folder: Path, choices: Mapping[str, Any]) -> Instance | InputError:
+    """Bad input is returned, since a child that raises is not used again."""
     os.chdir(folder)
     notices.addHandler(handler := _ToParent())
     try:
         return build(**choices, progress=lambda step: tell_parent(("step", step)))
+    except InputError as error:
+        return error
     finally:
         notices.removeHandler(handler)

@@ -72,7 +72,8 @@ def _angle(text: str, axis: str) -> float | None:
 def from_wkt(cell: Cell) -> shapely.Geometry | None:
     if is_missing(cell):
         return None
-    shape = shapely.from_wkt(re.sub(r"(?i)^SRID=\d+;", "", str(cell)), on_invalid="ignore")
+    with np.errstate(over="ignore"):
+        shape = shapely.from_wkt(re.sub(r"(?i)^SRID=\d+;", "", str(cell)), on_invalid="ignore")
     if shape is None:
         raise NotUnderstoodError("is not WKT, such as POINT (10.5 50.1)")
     return shapely.force_2d(shape)

@@ -31,8 +31,13 @@ class MapFlags:
         str | None, _flag("ATTRIBUTE", "What names a road, if not ref or name.")
     ] = None
     species: Annotated[
-        list[str] | None, _flag("[NAME=]FILE", "Ranges, records or grid cells. Repeatable.")
+        list[str] | None,
+        _flag("[NAME=]FILE", "Ranges, records, grid cells, rasters or a folder. Repeatable."),
     ] = None
+    no_habitat: Annotated[
+        list[str] | None, _flag("FILE", "Areas that are no habitat, such as towns. Repeatable.")
+    ] = None
+    min_records: Annotated[int, _flag("N", "How many records it takes to claim a patch.")] = 1
     cell_size: Annotated[
         float | None,
         _flag("SIZE", "Take points as centres of cells this wide, in their file's units."),
@@ -57,11 +62,21 @@ class MapFlags:
     ] = None
     existing: Annotated[str | None, _flag("FILE", "Crossings that are there already.")] = None
     reach: Annotated[
-        float, _flag("METRES", "How far from a road a site or crossing may be drawn.")
+        float, _flag("METRES", "How far from a road a site, crossing or collision may lie.")
     ] = 500
     no_build: Annotated[
         list[str] | None, _flag("FILE", "Areas where nothing may be built. Repeatable.")
     ] = None
+    collisions: Annotated[
+        str | None, _flag("FILE", "Roadkill points, which draw the sites towards them.")
+    ] = None
+    structures: Annotated[
+        str | None, _flag("FILE", "A table of the types to build: type, cost and serves.")
+    ] = None
+    site_distance: Annotated[
+        float, _flag("METRES", "Habitat this far from a site halves its score.")
+    ] = 1000
+    currency: flags.Currency = None
     assume_crs: Annotated[
         str | None, _flag("CRS", "For files that state none, as in EPSG:25832.")
     ] = None
@@ -78,8 +93,8 @@ def build(*, maps: MapFlags, output: InstanceOutputs) -> int:
     """Make an instance from maps of roads and species.
 
     Any FILE may be written FILE::LAYER to choose a layer, and FILE::KEY=VALUE,VALUE or
-    FILE::KEY=LOW..HIGH to keep only some features. From raw OpenStreetMap data, motorways
-    are taken unless you say otherwise.
+    FILE::KEY=LOW..HIGH to keep only some features. FILE::23..25 chooses a raster's values. From
+    raw OpenStreetMap data, motorways are taken unless you say otherwise.
     """
     from gbpmodels.cli.views.build import print_account
     from gbpmodels.cli.views.live import live_steps
@@ -90,6 +105,9 @@ def build(*, maps: MapFlags, output: InstanceOutputs) -> int:
         *maps.roads,
         *(maps.species or ()),
         *(maps.no_build or ()),
+        *(maps.no_habitat or ()),
+        maps.collisions,
+        maps.structures,
         maps.boundary,
         maps.sites,
         maps.existing,

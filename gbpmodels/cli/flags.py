@@ -66,6 +66,9 @@ ColumnMap = Annotated[
 DecimalMark = Annotated[
     str | None, Option("--decimal", metavar="MARK", help='The decimal mark in tables: "." or ",".')
 ]
+Currency = Annotated[
+    str | None, Option(metavar="TEXT", help="What the costs are in, such as EUR, for reports.")
+]
 Encoding = Annotated[
     str | None,
     Option(metavar="NAME", help="The encoding of tables, if not UTF-8, UTF-16 or Windows-1252."),
@@ -156,12 +159,23 @@ class Reading:
     column: ColumnMap = None
     decimal: DecimalMark = None
     encoding: Encoding = None
+    currency: Currency = None
 
     def files(self, path: Path | None) -> list[Path | None]:
         return [path, self.habitats, self.patches]
 
     def load(self, path: Path | None) -> "tuple[Instance, str]":
         """The instance, and what to call it."""
+        from gbpmodels.landscape.instance import changed
+
+        instance, title = self._read(path)
+        if self.currency is not None:
+            instance = changed(
+                instance, attributes={**instance.attributes, "currency": self.currency}
+            )
+        return instance, title
+
+    def _read(self, path: Path | None) -> "tuple[Instance, str]":
         from gbpmodels.formats.loading import example, load
 
         if path is None:

@@ -127,6 +127,16 @@ def _evident_mark(
     return marks.pop() if bare_points or (not grouped and len(marks) == 1) else None
 
 
+def currency_of(cells: Iterable[Cell]) -> str | None:
+    """The currency that a column of prices or its header names, as it is written there."""
+    matches = (_CURRENCY.search(cell) for cell in cells if isinstance(cell, str))
+    return next((match.group() for match in matches if match), None)
+
+
+def same_currency(first: str, second: str) -> bool:
+    return (_currency(first) or first) == (_currency(second) or second)
+
+
 def _currency(text: str) -> str | None:
     match = _CURRENCY.search(text)
     word = match and match.group().upper().removesuffix("S")

@@ -6,7 +6,7 @@ from importlib.resources import files
 from typing import Any
 
 from gbpmodels.formats import habitat_tables
-from gbpmodels.formats.cells import number_column, text_of
+from gbpmodels.formats.cells import currency_of, number_column, text_of
 from gbpmodels.formats.headers import CROSSING_HEADERS, HABITAT_HEADERS, PATCH_HEADERS
 from gbpmodels.formats.ids import (
     match_ids,
@@ -177,7 +177,11 @@ class _Loader:
         else:
             table = read_table(self.path, is_header, "source and target", self.options.encoding, "")
         self.tables["edges"] = table
-        return {"edges": crossing_records(table, self.options, self.faults)}
+        document: dict[str, Any] = {"edges": crossing_records(table, self.options, self.faults)}
+        for k in Columns(CROSSING_HEADERS, self.options).matches("cost", table.header):
+            if currency := currency_of([table.header[k], *dict.fromkeys(table.cells(k))]):
+                document["currency"] = currency
+        return document
 
     def _sheet(self, name: str, is_header: HeaderTest, wanted: str) -> Table:
         """Takes the sheet out, so that it cannot pass for another part too."""

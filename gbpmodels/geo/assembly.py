@@ -1,34 +1,34 @@
 """The steps from maps to an instance, in order."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from typing import Any
 
-import numpy as np
 import shapely
 
 from gbpmodels.formats.table import TableOptions
-from gbpmodels.geo.crossings import Stretches, with_ids
+from gbpmodels.geo.amounts import ranges_of
+from gbpmodels.geo.backdrop import backdrop_of
+from gbpmodels.geo.crossings import Stretches
 from gbpmodels.geo.doubts import notice_idle_roads, notice_scraps
+from gbpmodels.geo.drawn import at_sites
 from gbpmodels.geo.geojson import position, to_geojson
 from gbpmodels.geo.inputs.files import Files
-from gbpmodels.geo.inputs.grids import with_cells
-from gbpmodels.geo.inputs.layer import AREAS, LINES, POINTS, Layer
 from gbpmodels.geo.inputs.offline import offline
-from gbpmodels.geo.inputs.projection import Area
-from gbpmodels.geo.inputs.records import read_records
-from gbpmodels.geo.inputs.tally import OUTSIDE, Tally
+from gbpmodels.geo.inputs.projection import WGS84, moved_points
+from gbpmodels.geo.inputs.tally import Tally
+from gbpmodels.geo.materials import Materials, read_materials
 from gbpmodels.geo.network import network_of
-from gbpmodels.geo.occupancy import evidence_by_species, patches_of
-from gbpmodels.geo.outline import area_of
+from gbpmodels.geo.occupancy import evidence_by_species
 from gbpmodels.geo.patches import Land, cut_land
 from gbpmodels.geo.ranges import habitats_of
-from gbpmodels.geo.recipe import Recipe, each
-from gbpmodels.geo.roads import Roads
-from gbpmodels.geo.sites import Drawn, at_sites, candidate_sites, existing_sites
-from gbpmodels.geo.source import Source
+from gbpmodels.geo.recipe import Recipe
+from gbpmodels.geo.site import Site, with_ids
+from gbpmodels.geo.siting import sited, users_of
+from gbpmodels.geo.structures import served_species
 from gbpmodels.landscape.instance import Instance, changed
-from gbpmodels.landscape.parts import Crossing, Patch
-from gbpmodels.landscape.provenance import BUILD_KEY
+from gbpmodels.landscape.parts import Patch
+from gbpmodels.landscape.provenance import BACKDROP_KEY, BUILD_KEY
 from gbpmodels.support.clock import collector_paused
 from gbpmodels.support.errors import notices, recorded_notices
 
@@ -53,9 +53,8 @@ def assemble(recipe: Recipe) -> Instance:
         "flags": recipe.flags(),
         "notices": [_without_folders(notice, files.tallies) for notice in heard],
     }
-    return changed(
-        instance, attributes=({"credit": credit} if credit else {}) | {BUILD_KEY: account}
-    )
+    head = {"credit": credit} if credit else {}
+    return changed(instance, attributes={**head, BUILD_KEY: account, **instance.attributes})
 
 
 def _without_folders(notice: str, tallies: Iterable[Tally]) -> str:
@@ -67,87 +66,79 @@ def _without_folders(notice: str, tallies: Iterable[Tally]) -> str:
 def _instance(recipe: Recipe, files: Files) -> Instance:
     step = recipe.progress or (lambda _: None)
     step("reading the maps")
-    tallies = [files.tally("--roads", Source.parse(text)) for text in each(recipe.roads)]
-    barriers = [files.layer(tally, (LINES,)) for tally in tallies]
-    area = area_of(recipe, files, barriers[0])
-    barriers = [
-        _placed(layer, tally, area, optional=k > 0)
-        for k, (layer, tally) in enumerate(zip(barriers, tallies, strict=True))
-    ]
-    roads = Roads(barriers, recipe.road_name)
-    tallies = [files.tally("--species", Source.parse(t, named=True)) for t in each(recipe.species)]
-    records = [
-        with_cells(read_records(files, tally, recipe.kept), recipe.cell_size, len(tallies) > 1)
-        for tally in tallies
-    ]
-    no_build, drawn = _no_build(recipe, files, area), _drawn(recipe, files, area)
-    files.check_columns()
+    given = read_materials(recipe, files)
+    area, roads = given.area, given.roads
 
     step("joining the roads")
     network = network_of(roads, area, recipe)
     step("cutting the land into patches")
     land = cut_land(network, area.shape, roads, recipe.min_area * 1e6, recipe.min_width)
     notice_idle_roads(roads, land, area)
-    step("finding the crossings")
-    crossings = _crossings(recipe, land, roads, no_build, drawn)
-    if not crossings:
-        notices.warning("there are no crossings; do the roads reach the edge of the area?")
-    notice_scraps(land, crossings)
 
     step("placing the species")
-    ranges = {
-        name: {patch + 1 for patch in patches_of(evidence, land.patches, recipe.min_overlap)}
-        for name, evidence in evidence_by_species(records, area, land.patches).items()
-    }
+    evidence = evidence_by_species(given.records, given.rasters, area, land.patches)
+    ranges = ranges_of(evidence, given.no_habitat, land.patches, recipe)
+
+    step("finding the crossings")
+    stretches = Stretches(land.borders, roads, given.no_build)
+    sites = _sites(recipe, given, land, stretches, {*evidence}, {*ranges})
+    crossings = [site.crossing for site in sites]
+    habitats = habitats_of(ranges, crossings, recipe.parts)
+
+    step("choosing the sites")
+    collisions = given.roadkill.on_borders(stretches, recipe.reach) if given.roadkill else None
+    species = users_of(crossings, habitats, ranges)
+    sites = sited(sites, species, collisions, stretches, recipe.site_distance, area.crs)
+    attributes: dict[str, Any] = {"currency": given.currency} if given.currency else {}
+    if backdrop := backdrop_of(
+        given, land, sites, {n: evidence[n] for n in ranges}, species, collisions
+    ):
+        attributes[BACKDROP_KEY] = backdrop
+    degrees = moved_points(
+        shapely.get_coordinates([s.point for s in sites]), area.crs, WGS84
+    ).round(6)
     return Instance(
-        tuple(crossings),
-        tuple(habitats_of(ranges, crossings, recipe.parts)),
+        tuple(site.finished(y, x) for site, (x, y) in zip(sites, degrees.tolist(), strict=True)),
+        tuple(habitats),
         tuple(_patch(k + 1, shape) for k, shape in enumerate(land.patches)),
         recipe.name,
         area.crs,
+        attributes,
     )
 
 
-def _placed(layer: Layer, tally: Tally, area: Area, optional: bool) -> Layer:
-    layer = area.place(layer, optional)
-    tally.skip(OUTSIDE, (~shapely.intersects(area.shape, layer.shapes)).sum())
-    return layer
-
-
-def _no_build(recipe: Recipe, files: Files, area: Area) -> shapely.Geometry:
-    tallies = [files.tally("--no-build", Source.parse(text)) for text in each(recipe.no_build)]
-    zones = [_placed(files.layer(t, (AREAS,)), t, area, optional=True).shapes for t in tallies]
-    no_build = shapely.union_all(np.concatenate(zones)) if zones else shapely.Polygon()
-    shapely.prepare(no_build)
-    return no_build
-
-
-def _drawn(recipe: Recipe, files: Files, area: Area) -> list[Drawn]:
-    drawn = []
-    if recipe.sites is not None:
-        tally = files.tally("--sites", Source.parse(recipe.sites))
-        layer = area.place(files.layer(tally, (POINTS, LINES, AREAS)))
-        drawn.append(candidate_sites(layer, tally, files.options))
-    if recipe.existing is not None:
-        tally = files.tally("--existing", Source.parse(recipe.existing))
-        layer = area.place(files.layer(tally, (POINTS, LINES, AREAS)), optional=True)
-        drawn.append(existing_sites(layer, tally))
-    return drawn
-
-
-def _crossings(
-    recipe: Recipe, land: Land, roads: Roads, no_build: shapely.Geometry, drawn: Sequence[Drawn]
-) -> list[Crossing]:
-    stretches = Stretches(land.borders, roads, no_build)
-    crossings: list[Crossing] = []
+def _sites(
+    recipe: Recipe,
+    given: Materials,
+    land: Land,
+    stretches: Stretches,
+    known: set[str],
+    present: set[str],
+) -> list[Site]:
+    sites: list[Site] = []
     # Beside priced sites, a border without one has no price unless the user gives it.
     if recipe.sites is None or recipe.cost is not None:
-        cost = 1 if recipe.cost is None else recipe.cost
-        prices = roads.prices(cost, recipe.decimal) if isinstance(cost, str) else cost
-        crossings += stretches.candidates(prices, recipe.min_border)
-    for sites in drawn:
-        crossings += at_sites(stretches, sites, recipe.reach)
-    return with_ids(crossings)
+        cost = int(given.structures is None) if recipe.cost is None else recipe.cost
+        prices = given.roads.prices(cost, recipe.decimal) if isinstance(cost, str) else cost
+        sites += stretches.candidates(prices, recipe.min_border)
+    for drawn in given.drawn:
+        sites += at_sites(
+            stretches,
+            drawn,
+            recipe.reach,
+            lambda cell, at: served_species(cell, known, present, at),
+        )
+    sites = with_ids(sites)
+    if not sites:
+        notices.warning("there are no crossings; do the roads reach the edge of the area?")
+    notice_scraps(land, [site.crossing for site in sites])
+    if given.structures is None:
+        return sites
+    if any(site.crossing.cost for site in sites):
+        notices.warning(
+            "a structure's cost is added to the price that --cost or --sites gives its site"
+        )
+    return given.structures.at_sites(sites, known, present)
 
 
 def _patch(number: int, shape: shapely.Geometry) -> Patch:

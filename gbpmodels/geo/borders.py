@@ -11,10 +11,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from gbpmodels.geo.inputs.layer import Shapes
+from gbpmodels.geo.inputs.layer import Floats, Integers, Shapes
 from gbpmodels.geo.segments import (
-    Floats,
-    Integers,
     as_lines,
     directions,
     least_by_group,

@@ -2,18 +2,18 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import shapely
 
 from gbpmodels.geo.borders import Borders
-from gbpmodels.geo.geojson import position, to_geojson
-from gbpmodels.geo.inputs.layer import Shapes
+from gbpmodels.geo.cover import Cover
+from gbpmodels.geo.geojson import position
+from gbpmodels.geo.inputs.layer import Floats, Integers, Shapes
 from gbpmodels.geo.roads import Roads
 from gbpmodels.geo.segments import as_lines, lengths
-from gbpmodels.landscape.parts import Crossing, CrossingStatus
+from gbpmodels.geo.site import Site
+from gbpmodels.landscape.parts import Crossing
 from gbpmodels.support.errors import raise_faults
 from gbpmodels.support.exact import Number, total
 
@@ -23,12 +23,13 @@ ROAD_WIDTH = 150
 class Stretches:
     """All that lies between each pair of patches, in short pieces. Patch k has the id k + 1."""
 
-    def __init__(self, borders: Borders, roads: Roads, no_build: shapely.Geometry) -> None:
-        self.roads, self.no_build = roads, no_build
+    def __init__(self, borders: Borders, roads: Roads, no_build: Cover) -> None:
+        self.roads = roads
         self.lines, self.lengths = as_lines(borders.segments), lengths(borders.segments)
         middles = borders.segments.mean(axis=1)
         self.spans = np.stack([middles, borders.across], axis=1)
         self.wide = lengths(self.spans) > 0
+        self.no_build = no_build.along(np.append(self.lines, as_lines(self.spans[self.wide])))
         near = roads.nearest(shapely.points(middles))[0]
         far = near.copy()
         far[self.wide] = roads.nearest(shapely.points(borders.across[self.wide]))[0]
@@ -40,16 +41,16 @@ class Stretches:
 
     def candidates(
         self, prices: Sequence[Number | None] | Number, min_border: float
-    ) -> Iterator[Crossing]:
+    ) -> Iterator[Site]:
         """One crossing for each long enough border, on its cheapest permitted stretch.
 
         `prices` has one price for each road, or is the price of any crossing.
         """
         allowed = self._allowed()
         room, least = shapely.length(allowed), max(min_border, 1e-3)
-        price_of = {pair: self._price(*pair, prices) for pair in set(self.barriers)}
+        price_of = {both: self._price(*both, prices) for both in set(self.barriers)}
         faults = []
-        for _, pieces in sorted(self.pieces.items()):
+        for pair, pieces in sorted(self.pieces.items()):
             if self.lengths[pieces].sum() < min_border:
                 continue
             buildable = room[pieces].sum() >= least
@@ -63,7 +64,7 @@ class Stretches:
             ]
             if not options:
                 x, y = position(self.lines[pieces[0]].centroid)
-                name = self._name(pieces) or "the road"
+                name = self.name(pieces) or "the road"
                 faults.append(f"{name} has no price at x {x:.0f}, y {y:.0f}; fill in its attribute")
                 continue
             chosen = by_price[price := min(options)]
@@ -71,29 +72,29 @@ class Stretches:
             site = max(shapely.get_parts(stretch), key=shapely.length).interpolate(
                 0.5, normalized=True
             )
-            # The road at the site, as a border may run along several.
-            near = np.array(chosen)[shapely.dwithin(self.lines[chosen], site, ROAD_WIDTH)].tolist()
-            yield self.crossing(
-                near, price, "candidate" if buildable else "forbidden", stretch, site
-            )
+            crossing = Crossing(*pair, price, "candidate" if buildable else "forbidden")
+            yield Site(crossing, stretch, site, self.road_at(crossing, site))
         raise_faults(faults)
 
     def whole_border(self, piece: int) -> shapely.Geometry:
         return _merged(self.lines[self.pieces[self.pairs[piece]]])
 
-    def crossing(
-        self,
-        pieces: Sequence[int],
-        price: Number,
-        status: CrossingStatus,
-        stretch: shapely.Geometry,
-        site: shapely.Point,
-    ) -> Crossing:
-        x, y = position(site)
-        attributes: dict[str, Any] = {"road": name} if (name := self._name(pieces)) else {}
-        attributes |= {"site_x": x, "site_y": y, "stretch_m": round(stretch.length)}
-        geometry = to_geojson(stretch.simplify(0.05, preserve_topology=False))
-        return Crossing(*self.pairs[pieces[0]], price, status, None, geometry, attributes)
+    def road_at(self, crossing: Crossing, point: shapely.Point) -> str | None:
+        """The road at a site, as a border may run along several."""
+        pieces = np.array(self.pieces[int(crossing.source), int(crossing.target)])
+        return self.name(pieces[shapely.dwithin(self.lines[pieces], point, ROAD_WIDTH)].tolist())
+
+    def pieces_at(self, shapes: Shapes, to_road: Floats) -> Integers:
+        """The piece nearest to each shape, or -1 where the nearest road separates no patches."""
+        wide = np.flatnonzero(self.wide)
+        # A place may be on either carriageway.
+        targets = np.concatenate([self.lines, as_lines(self.spans[wide])])
+        (shape, target), distances = shapely.STRtree(targets).query_nearest(
+            shapes, return_distance=True, all_matches=False
+        )
+        close, pieces = distances <= to_road[shape] + ROAD_WIDTH, np.full(len(shapes), -1)
+        pieces[shape[close]] = np.append(np.arange(len(self.lines)), wide)[target[close]]
+        return pieces
 
     def _allowed(self) -> Shapes:
         """What is left of each piece where a crossing would touch no no-build area."""
@@ -115,7 +116,7 @@ class Stretches:
             return None
         return total([first, second]) if self.roads.distinct(near, far) else max(first, second)
 
-    def _name(self, pieces: Sequence[int]) -> str | None:
+    def name(self, pieces: Sequence[int]) -> str | None:
         by_name: Counter[str] = Counter()
         for k in pieces:
             names = {self.roads.names[road] for road in self.barriers[k]}
@@ -126,16 +127,3 @@ class Stretches:
 def _merged(lines: Shapes) -> shapely.Geometry:
     parts = shapely.get_parts(lines)
     return shapely.line_merge(shapely.multilinestrings(parts[~shapely.is_empty(parts)]))
-
-
-def with_ids(crossings: Sequence[Crossing]) -> list[Crossing]:
-    """3-7 joins patches 3 and 7, and further sites are 3-7.2 and so on. A site may bring its id."""
-    brought = Counter(crossing.id for crossing in crossings)
-    seen: Counter[str] = Counter()
-    labelled = []
-    for crossing in sorted(crossings, key=lambda c: (c.source, c.target)):
-        if crossing.id is None or brought[crossing.id] > 1:
-            seen[ends := f"{crossing.source}-{crossing.target}"] += 1
-            crossing = replace(crossing, id=ends if seen[ends] == 1 else f"{ends}.{seen[ends]}")
-        labelled.append(crossing)
-    return labelled

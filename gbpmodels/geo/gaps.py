@@ -3,9 +3,8 @@
 import numpy as np
 import shapely
 
-from gbpmodels.geo.inputs.layer import Shapes
+from gbpmodels.geo.inputs.layer import Floats, Shapes
 from gbpmodels.geo.segments import (
-    Floats,
     as_lines,
     directions,
     least_by_group,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,12 @@ from numpy.typing import NDArray
 
 from gbpmodels.formats.evidence import REASONS
 from gbpmodels.formats.species_names import unified
-from gbpmodels.geo.inputs.layer import Layer, Shapes
+from gbpmodels.geo.cover import Cover
+from gbpmodels.geo.inputs.layer import Floats, Integers, Layer, Shapes
 from gbpmodels.geo.inputs.projection import Area, moved_points, true_areas, with_crs
+from gbpmodels.geo.inputs.raster import Raster
 from gbpmodels.geo.inputs.records import Records
-from gbpmodels.geo.segments import Floats, Integers
+from gbpmodels.geo.whereabouts import Places
 
 # A record on the road itself, as of a roadkill, counts for the nearest patch.
 ROADSIDE = 200
@@ -28,25 +31,36 @@ class Evidence:
 
     points: list[Floats] = field(default_factory=list)
     point_patches: list[Integers] = field(default_factory=list)
-    areas: list[shapely.Geometry] = field(default_factory=list)
+    cover: Cover = field(default_factory=Cover)
     beyond: float = 0
+
+    @cached_property
+    def records(self) -> Places:
+        return Places(
+            np.concatenate([np.empty((0, 2)), *self.points]),
+            np.concatenate([np.empty(0, int), *self.point_patches]),
+        )
 
 
 def evidence_by_species(
-    files: Sequence[Records], area: Area, patches: Shapes
+    files: Sequence[Records], rasters: Sequence[tuple[str, Raster]], area: Area, patches: Shapes
 ) -> dict[str, Evidence]:
     spellings = (
         records.names[k]
         for records in files
         for k in np.union1d(np.unique(records.point_species), records.area_species).astype(int)
     )
-    names = unified(spellings, str(files[0].tally.source.path) if len(files) == 1 else "--species")
+    optional = len(files) + len(rasters) > 1
+    place = "--species" if optional or not files else str(files[0].tally.source.path)
+    names = unified([*spellings, *(name for name, _ in rasters)], place)
     found = {name: Evidence() for name in names.values()}
+    for name, raster in rasters:
+        found[names[name]].cover.rasters.append(raster)
     shapely.prepare(patches)
     for records in files:
         of_species = {k: found[names[n]] for k, n in enumerate(records.names) if n in names}
-        _add_points(records, area, patches, of_species, optional=len(files) > 1)
-        _add_areas(records, area, patches, of_species, optional=len(files) > 1)
+        _add_points(records, area, patches, of_species, optional)
+        _add_areas(records, area, patches, of_species, optional)
     return found
 
 
@@ -135,20 +149,5 @@ def _add_areas(
     records.tally.skip(_OFF_THE_PATCHES, (~touching[shape_of]).sum())
     for species, rows in _groups(records.area_species):
         shapes = np.unique(shape_of[rows])
-        found[species].areas += near[shapes].tolist()
+        found[species].cover.shapes += near[shapes].tolist()
         found[species].beyond += float(beyond[shapes].sum())
-
-
-def patches_of(evidence: Evidence, patches: Shapes, min_overlap: float) -> set[int]:
-    """A range claims a patch if they overlap by this share of the smaller of the two."""
-    found = {patch for batch in evidence.point_patches for patch in np.unique(batch).tolist()}
-    if evidence.areas:
-        parts = shapely.get_parts(shapely.union_all(evidence.areas))
-        patch, part = shapely.STRtree(parts).query(patches, "intersects")
-        pieces = shapely.area(shapely.intersection(patches[patch], parts[part]))
-        overlap = np.bincount(patch, pieces, len(patches))
-        smaller = np.minimum(shapely.area(patches), shapely.area(parts).sum() + evidence.beyond)
-        found.update(
-            np.flatnonzero((overlap > 1) & (overlap >= min_overlap * smaller - 1)).tolist()
-        )
-    return found

@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 
 from gbpmodels.geo.borders import Borders, find_borders, outlines_of
-from gbpmodels.geo.inputs.layer import Shapes
+from gbpmodels.geo.inputs.layer import Floats, Integers, Shapes
 from gbpmodels.geo.roads import Roads
-from gbpmodels.geo.segments import Floats, Integers, lengths
+from gbpmodels.geo.segments import lengths
 from gbpmodels.geo.strips import find_strips
 from gbpmodels.support.errors import InputError, counted, notices
 

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import networkx as nx
 
+from gbpmodels.geo.amounts import Range
 from gbpmodels.landscape.parts import Crossing, Habitat
 from gbpmodels.landscape.severance import severance_notes
 from gbpmodels.problem.variant import Variant
@@ -20,16 +21,16 @@ _SECONDS_TO_LINK = 20
 
 
 def habitats_of(
-    ranges: Mapping[str, Collection[int]], crossings: Sequence[Crossing], parts: Parts
+    ranges: Mapping[str, Range], crossings: Sequence[Crossing], parts: Parts
 ) -> list[Habitat]:
-    graph = nx.Graph([(c.source, c.target) for c in crossings if c.status != "forbidden"])
-    graph.add_nodes_from(patch for patches in ranges.values() for patch in patches)
-    if absent := [name for name, patches in ranges.items() if not patches]:
-        notices.warning(
-            f"skipped, as on no patch or below --min-overlap: {listing(sorted(absent))}"
-        )
+    permitted = [c for c in crossings if c.status != "forbidden"]
     habitats, broken = [], {}
-    for name, patches in sorted(ranges.items()):
+    for name, found in sorted(ranges.items()):
+        patches = found.amounts
+        graph = nx.Graph(
+            [(c.source, c.target) for c in permitted if c.serves is None or name in c.serves]
+        )
+        graph.add_nodes_from(patches)
         added = _links(graph, set(patches), name) if parts == "link" else set()
         pieces = _pieces(graph, {*patches, *added})
         if len(pieces) > 1:
@@ -39,9 +40,11 @@ def habitats_of(
         weights = [to_number(Fraction(share, 1000)) for share in (1000 - sum(shares), *shares)]
         for number, piece in enumerate(pieces, 1):
             own: dict[str, Any] = {"part_of": name} if len(pieces) > 1 else {}
+            own |= {"amount_unit": found.unit}
             own |= {"linking_patches": sorted(added & set(piece))} if added & set(piece) else {}
             label = f"{name} (part {number})" if len(pieces) > 1 else name
-            habitats.append(Habitat(label, tuple(piece), weights[number - 1], own))
+            amounts = tuple(patches.get(patch, 0) for patch in piece)
+            habitats.append(Habitat(label, tuple(piece), weights[number - 1], own, amounts))
     for note in severance_notes(crossings, habitats):
         notices.warning(note)
     if parts == "refuse":

@@ -14,10 +14,20 @@ from gbpmodels.support.exact import Number, amount_fault
 Files = StrPath | Sequence[StrPath]
 
 PARTS = ("split", "refuse", "link")
-FILE_FLAGS = ("roads", "boundary", "species", "sites", "existing", "no_build")
+FILE_FLAGS = (
+    "roads",
+    "boundary",
+    "species",
+    "sites",
+    "existing",
+    "no_build",
+    "no_habitat",
+    "collisions",
+    "structures",
+)
 COLUMN_NAMES = (
     *("species", "x", "y", "geometry", "cell", *RULES, "uncertainty"),
-    *("cost", "status", "existing", "forbidden"),
+    *("cost", "status", "existing", "forbidden", "serves", "site_score", "type"),
 )
 
 
@@ -44,6 +54,11 @@ class Recipe:
     existing: StrPath | None = None
     reach: float = 500
     no_build: Files = ()
+    no_habitat: Files = ()
+    min_records: int = 1
+    collisions: StrPath | None = None
+    structures: StrPath | None = None
+    site_distance: float = 1000
     keep: str | Sequence[str] = ()
     assume_crs: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -51,18 +66,24 @@ class Recipe:
     encoding: str | None = None
     name: str | None = None
     credit: str | None = None
+    currency: str | None = None
     progress: Callable[[str], None] | None = None
 
     def __post_init__(self) -> None:
         ranges = dict.fromkeys(("min_area", "min_width", "min_border", "reach"), 1e9)
-        ranges |= {"snap": 1e5, "min_overlap": 1, "cell_size": 1e7}
+        ranges |= {"snap": 1e5, "min_overlap": 1, "cell_size": 1e7, "site_distance": 1e6}
         faults = [
             f"--{name.replace('_', '-')} {quote(value)} should be from 0 to {most:g}"
             for name, most in ranges.items()
             if (value := getattr(self, name)) is not None and not 0 <= value <= most
         ]
-        if self.cell_size == 0:
-            faults.append("--cell-size should be more than 0")
+        for flag, value in (
+            ("--cell-size", self.cell_size),
+            ("--site-distance", self.site_distance),
+        ):
+            faults += [f"{flag} should be more than 0"] * (value == 0)
+        if not (self.min_records >= 1 and self.min_records % 1 == 0):
+            faults.append(f"--min-records {quote(self.min_records)} should be 1, 2, 3 or more")
         if self.parts not in PARTS:
             faults.append(f"--parts: {unknown('choice', self.parts, PARTS)}")
         if not isinstance(self.cost, str | None) and (why := amount_fault(self.cost)):

@@ -2,12 +2,8 @@
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from gbpmodels.geo.inputs.layer import Shapes
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
+from gbpmodels.geo.inputs.layer import Floats, Integers, Shapes
 
 
 def segments_of(lines: Shapes) -> tuple[Floats, Integers]:

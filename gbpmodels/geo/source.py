@@ -2,15 +2,16 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 from gbpmodels.formats.cells import text_of
 from gbpmodels.formats.marks import NotUnderstoodError, is_missing
 from gbpmodels.formats.reading import StrPath
 from gbpmodels.formats.table import Cell
-from gbpmodels.support.errors import InputError, quote
+from gbpmodels.support.errors import InputError, listing, notices, quote
 
 _NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _DATE = r"[0-9]{4}-[0-9]{2}(?:-[0-9]{2})?"
@@ -37,6 +38,10 @@ class Choice:
             else:
                 words.add(_spelling(item))
         return cls(text, frozenset(words), ranges)
+
+    @property
+    def is_numeric(self) -> bool:
+        return all(map(_is_number, (*self.words, *filter(None, chain(*self.ranges)))))
 
     def keeps(self, cell: Cell, is_date: bool = False) -> bool:
         """A cell may hold several values, as OpenStreetMap's "motorway;trunk" does."""
@@ -95,6 +100,19 @@ class Source:
         if len(filters) < len(conditions):
             raise InputError(f"{text}: filters twice by one column; list the values with commas")
         return cls(Path(path), layers[0] if layers else None, filters, name or None)
+
+    def members(self, suffixes: Sequence[Collection[str]]) -> list["Source"]:
+        """For a folder, its files of the first kind that it has. A file stands for itself."""
+        if not self.path.is_dir() or self.path.suffix.lower() == ".gdb":
+            return [self]
+        files = sorted(file for file in self.path.iterdir() if not file.name.startswith("."))
+        kinds = [[file for file in files if file.suffix.lower() in kind] for kind in suffixes]
+        if not any(kinds):
+            raise InputError(f"{self.path}: the folder holds no maps")
+        taken, *others = filter(None, kinds)
+        if left := [file.name for file in chain(*others)]:
+            notices.warning(f"{self.path}: left out {listing(left)}; name each file that is needed")
+        return [replace(self, path=file) for file in taken]
 
     @property
     def is_osm(self) -> bool:

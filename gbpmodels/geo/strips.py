@@ -8,9 +8,9 @@ import shapely
 from numpy.typing import NDArray
 
 from gbpmodels.geo.borders import OUTSIDE, Outlines
-from gbpmodels.geo.inputs.layer import Shapes
+from gbpmodels.geo.inputs.layer import Floats, Shapes
 from gbpmodels.geo.roads import Roads
-from gbpmodels.geo.segments import Floats, lengths
+from gbpmodels.geo.segments import lengths
 
 Flags = NDArray[np.bool_]
 

@@ -7,6 +7,8 @@ from gbpmodels.landscape.instance import Instance
 
 # A plain "build" could be a key of the user's own.
 BUILD_KEY = "gbpmodels_build"
+# What maps show behind a plan: habitat, records, no-build land and collisions.
+BACKDROP_KEY = "gbpmodels_backdrop"
 
 
 def provenance(instance: Instance) -> Mapping[str, Any]:

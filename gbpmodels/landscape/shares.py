@@ -13,6 +13,9 @@ from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Crossing, Habitat
 from gbpmodels.support.exact import Number, to_fraction
 
+# A habitat's `amount_unit` where its amounts are areas.
+AREA_UNIT = "km2"
+
 
 @dataclass(frozen=True)
 class HabitatShare:

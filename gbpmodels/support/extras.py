@@ -6,7 +6,7 @@ from gbpmodels.support.errors import InputError
 
 _MODULES = {
     "plot": ("matplotlib", "jinja2"),
-    "geo": ("shapely", "pyogrio", "pyproj"),
+    "geo": ("shapely", "pyogrio", "pyproj", "rasterio"),
     "dask": ("distributed",),
 }
 

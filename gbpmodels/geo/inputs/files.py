@@ -1,6 +1,6 @@
 """Open any input of `build` as features, apply its filters, and keep the account of each file."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -8,15 +8,18 @@ import numpy as np
 import shapely
 
 from gbpmodels.formats.cells import text_of
-from gbpmodels.formats.reading import is_file
+from gbpmodels.formats.reading import StrPath, is_file
 from gbpmodels.formats.table import TableOptions, header_key
 from gbpmodels.geo.inputs import osm
-from gbpmodels.geo.inputs.gis_file import GIS_SUFFIXES_WITH_OSM, read_gis
+from gbpmodels.geo.inputs.gis_file import GIS_SUFFIXES, GIS_SUFFIXES_WITH_OSM, read_gis
 from gbpmodels.geo.inputs.layer import AREAS, KINDS, LINES, Layer, joined, valid_areas
+from gbpmodels.geo.inputs.raster_file import DRIVERS, is_raster
 from gbpmodels.geo.inputs.table_file import holds_table, read_rows
 from gbpmodels.geo.inputs.tally import FILTERED, Tally
 from gbpmodels.geo.source import Source
 from gbpmodels.support.errors import InputError, counted, listing, notices, raise_faults, unknown
+
+_IN_FOLDERS = (DRIVERS, {*GIS_SUFFIXES, ".zip"} - {".json"}, (".csv", ".tsv", ".xlsx"))
 
 
 @dataclass
@@ -31,6 +34,13 @@ class Files:
             raise InputError(f"{source.path}: no such file")
         self.tallies.append(Tally(flag, source))
         return self.tallies[-1]
+
+    def tallies_for(self, flag: str, texts: Iterable[StrPath], named: bool = False) -> list[Tally]:
+        """For a flag that takes several files, and folders of them."""
+        sources = [Source.parse(text, named) for text in texts]
+        return [
+            self.tally(flag, file) for source in sources for file in source.members(_IN_FOLDERS)
+        ]
 
     def layer(self, tally: Tally, kinds: Sequence[int]) -> Layer:
         return joined(list(self.batches(tally, kinds)))
@@ -74,11 +84,13 @@ class Files:
             notices.warning(f"{source.path}: repaired {count} ({repairs[0]})")
 
     def _open(self, source: Source, kinds: Sequence[int], flag: str) -> Iterator[Layer]:
+        if is_raster(source.path):
+            raise InputError(f"{source.path}: {flag} takes no raster, but features")
         if holds_table(source):
             return read_rows(source, self.options, flag.removeprefix("--"))
         if source.is_osm or source.path.suffix.lower() in GIS_SUFFIXES_WITH_OSM:
             return read_gis(source, kinds, self.options.encoding)
-        kinds_read = listing([*GIS_SUFFIXES_WITH_OSM, ".csv", ".xlsx"], 20)
+        kinds_read = listing([*GIS_SUFFIXES_WITH_OSM, ".csv", ".xlsx", ".tif"], 20)
         raise InputError(f"{source.path}: not a kind of file that can be read; use {kinds_read}")
 
     def check_columns(self) -> None:

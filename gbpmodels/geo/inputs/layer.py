@@ -15,6 +15,8 @@ from gbpmodels.formats.table import header_key
 from gbpmodels.support.errors import InputError, unknown
 
 Shapes = NDArray[Any]
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
 
 POINTS, LINES, AREAS = 0, 1, 2
 KINDS = {POINTS: "point", LINES: "line", AREAS: "polygon"}

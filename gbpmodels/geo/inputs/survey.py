@@ -33,7 +33,7 @@ def gather(batches: Iterable[Layer], is_needed: Callable[[str], bool]) -> Survey
     for batch in batches:
         if not places:
             growing = {header: GrowingColumn() for header in batch.columns}
-        batch = _point_by_point(batch)
+        batch = point_by_point(batch)
         is_point = shapely.get_dimensions(batch.shapes) == POINTS
         places.append(np.full((len(is_point), 2), np.nan))
         places[-1][is_point] = shapely.get_coordinates(batch.shapes[is_point])
@@ -51,7 +51,7 @@ def gather(batches: Iterable[Layer], is_needed: Callable[[str], bool]) -> Survey
     return Survey(place, batch.crs, np.concatenate(places), np.concatenate(areas), columns)
 
 
-def _point_by_point(layer: Layer) -> Layer:
+def point_by_point(layer: Layer) -> Layer:
     """Each point of a multipoint is a record. A range in several polygons stays one."""
     is_point = shapely.get_dimensions(layer.shapes) == POINTS
     if (shapely.get_type_id(layer.shapes[is_point]) == shapely.GeometryType.POINT).all():

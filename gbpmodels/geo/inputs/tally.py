@@ -10,6 +10,7 @@ from gbpmodels.support.errors import counted, listing, notices
 
 FILTERED = "other values than the filter's"
 OUTSIDE = "a place outside the area"
+NODATA, EMPTY_CELL = "nodata", "the value 0"
 
 
 @dataclass
@@ -41,7 +42,7 @@ class Tally:
 
     def announce(self) -> None:
         """What the user asked to leave out is in the account, and needs no notice."""
-        if losses := self.losses(but=(FILTERED, OUTSIDE)):
+        if losses := self.losses(but=(FILTERED, OUTSIDE, NODATA, EMPTY_CELL)):
             notices.warning(f"{self.source.path}: skipped {losses}")
 
     def to_dict(self) -> dict[str, Any]:

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from gbpmodels.geo.inputs.records import Records
 from gbpmodels.support.errors import notices
 
+_FEWEST_CELLS, _SAMPLE = 6, 1_000_000
+
 
 def with_cells(records: Records, cell_size: float | None, among_others: bool) -> Records:
     """`among_others`, the cell size may be meant for another file than this."""
@@ -17,10 +19,10 @@ def with_cells(records: Records, cell_size: float | None, among_others: bool) ->
         return records
     x, y = records.xy.T
     if cell_size is None:
-        if (step := _grid_step(x)) and np.isclose(step, _grid_step(y)):
+        if step := _grid_step(records.xy):
             notices.warning(
                 f"{records.place}: taken as points, though they lie on a grid; "
-                f"if they are the centres of cells, pass --cell-size {step:g}"
+                f"if they are the centres of cells, pass --cell-size {step:.6g}"
             )
         return records
     if among_others and not (_on_lattice(x, cell_size) and _on_lattice(y, cell_size)):
@@ -46,9 +48,22 @@ def _on_lattice(values: NDArray[Any], step: float) -> bool:
     return bool(np.allclose(halves, halves.round(), rtol=0, atol=0.01))
 
 
-def _grid_step(values: NDArray[Any]) -> float:
-    steps = np.diff(np.unique(values))
-    regular = (
-        len(steps) >= 4 and len(values) > 2 * len(steps) and np.allclose(steps, np.median(steps))
+def _grid_step(xy: NDArray[Any]) -> float:
+    """The longer step of the grid that the points fill, or 0.
+
+    Rounded coordinates lie on a grid too, but few of them have a neighbour on it.
+    """
+    xy = np.unique(xy[:: len(xy) // _SAMPLE + 1], axis=0)
+    gaps = [np.diff(np.unique(values)) for values in xy.T]
+    if len(xy) < _FEWEST_CELLS or not all(map(len, gaps)):
+        return 0
+    # A step such as 1/12 of a degree is written with a few digits only.
+    counts = [gap / gap.min() for gap in gaps]
+    if any((np.abs(count - count.round()) > 0.02 * count).any() for count in counts):
+        return 0
+    steps = np.array(
+        [gap.sum() / count.round().sum() for gap, count in zip(gaps, counts, strict=True)]
     )
-    return float(steps[0]) if regular else 0.0
+    cells = ((xy - xy.min(axis=0)) / steps).round() @ [1, 1j]
+    beside = [np.isin(cells + step, cells).mean() for step in (1, 1j)]
+    return float(steps.max()) if min(beside) >= 0.3 and steps.max() < 2.1 * steps.min() else 0

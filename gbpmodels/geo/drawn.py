@@ -1,27 +1,28 @@
 """Crossings at places that the user drew: candidate sites, and what is there already."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from gbpmodels.formats.cells import text_of
+from gbpmodels.formats.cells import currency_of, share_column, text_of
 from gbpmodels.formats.evidence import chosen_for
 from gbpmodels.formats.instance_tables import status_remedy
 from gbpmodels.formats.marks import NotUnderstoodError, is_marked, status_of
-from gbpmodels.formats.table import Cell, TableOptions, header_key
+from gbpmodels.formats.table import Cell, Table, TableOptions, header_key, notice_later_columns
 from gbpmodels.formats.unused_columns import notice_unused
-from gbpmodels.geo.crossings import ROAD_WIDTH, Stretches
+from gbpmodels.geo.crossings import Stretches
+from gbpmodels.geo.geojson import position
 from gbpmodels.geo.inputs.layer import Layer
 from gbpmodels.geo.inputs.tally import OUTSIDE, Tally
 from gbpmodels.geo.roads import prices_in
-from gbpmodels.geo.segments import as_lines
+from gbpmodels.geo.site import Site
 from gbpmodels.landscape.checks import RESERVED, STATUSES
 from gbpmodels.landscape.parts import Crossing, CrossingStatus
-from gbpmodels.support.errors import InputError, counted, listing, notices, quote
+from gbpmodels.support.errors import InputError, counted, listing, notices, quote, raise_faults
 from gbpmodels.support.exact import Number
 
 
@@ -32,16 +33,19 @@ class Drawn(NamedTuple):
     tally: Tally
     prices: Sequence[Number | None]
     statuses: Sequence[CrossingStatus]
+    scores: Sequence[Number | None] | None = None
+    serves: Sequence[Cell] | None = None
+    currency: str | None = None
 
 
-def candidate_sites(layer: Layer, tally: Tally, options: TableOptions) -> Drawn:
+def candidate_sites(layer: Layer, tally: Tally, options: TableOptions, need_prices: bool) -> Drawn:
     price = _header(layer, options.columns, "cost", "cost", "price")
-    if price is None:
+    if price is None and need_prices:
         raise InputError(
             f"{layer.place}: no column is called cost; name it with --column cost=NAME"
         )
     statuses = np.full(len(layer.shapes), "candidate", object)
-    used = [price]
+    used = [price or ""]
     if header := _header(layer, options.columns, "status", "status"):
         statuses = layer.column(header).read(
             _status, object, "; --column status= ignores the column"
@@ -55,12 +59,44 @@ def candidate_sites(layer: Layer, tally: Tally, options: TableOptions) -> Drawn:
     for name, cells in own.items():
         if remedy := status_remedy(name, set(cells), len(used) > 1 or "status" in options.columns):
             notices.warning(f"{layer.place}: column {quote(name)} was not used; {remedy}")
-    prices = prices_in(layer, price, options.decimal)
-    return Drawn(replace(layer, columns=own), tally, prices, statuses.tolist())
+    drawn = Drawn(replace(layer, columns=own), tally, [0] * len(statuses), statuses.tolist())
+    if price is not None:
+        currency = currency_of([price, *layer.columns[price]])
+        drawn = drawn._replace(prices=prices_in(layer, price, options.decimal), currency=currency)
+    return _with_later_columns(drawn, options)
 
 
-def existing_sites(layer: Layer, tally: Tally) -> Drawn:
-    filtered = set(map(header_key, tally.source.filters))
+def _with_later_columns(drawn: Drawn, options: TableOptions) -> Drawn:
+    """`serves` and `site_score`, which count as they do in a table of crossings."""
+    layer = drawn.layer
+    headers = {
+        n: h for n in ("serves", "site_score") if (h := _header(layer, options.columns, n, n))
+    }
+    rows = list(zip(*(layer.columns[header].tolist() for header in headers.values()), strict=True))
+    table = Table(layer.place, list(headers.values()), layer.numbers.tolist(), rows)
+    found = {name: k for k, name in enumerate(headers)}
+    notice_later_columns(table, found)
+    if "site_score" in found:
+        faults: list[str] = []
+        scores = share_column(table, found["site_score"], options.decimal, faults)
+        faults += [
+            f"{layer.at(k)}: site_score {quote(score)} should be from 0 to 1"
+            for k, score in enumerate(scores)
+            if score is not None and not 0 <= score <= 1
+        ]
+        raise_faults(faults)
+        drawn = drawn._replace(scores=scores)
+    own = {name: cells for name, cells in layer.columns.items() if name not in headers.values()}
+    serves = table.cells(found["serves"]) if "serves" in found else None
+    return drawn._replace(layer=replace(layer, columns=own), serves=serves)
+
+
+def existing_sites(layer: Layer, tally: Tally, options: TableOptions, typed: bool) -> Drawn:
+    """`typed`: the features' column `type` or `structure` is going to be read."""
+    count = len(layer.shapes)
+    drawn = _with_later_columns(Drawn(layer, tally, [0] * count, ["existing"] * count), options)
+    layer = drawn.layer
+    filtered = set(map(header_key, (*tally.source.filters, *("type", "structure") * typed)))
     notice_unused(
         layer.place,
         (layer.column(name) for name in layer.columns if header_key(name) not in filtered),
@@ -69,8 +105,7 @@ def existing_sites(layer: Layer, tally: Tally) -> Drawn:
             + quote(f"{tally.source.path}::{column.header}={text_of(column.values[0])}")
         ),
     )
-    count = len(layer.shapes)
-    return Drawn(layer, tally, [0] * count, ["existing"] * count)
+    return drawn
 
 
 def _header(layer: Layer, chosen: Mapping[str, str], name: str, *usual: str) -> str | None:
@@ -84,32 +119,34 @@ def _status(cell: Cell) -> CrossingStatus:
     return status
 
 
-def at_sites(stretches: Stretches, drawn: Drawn, reach: float) -> list[Crossing]:
-    """The features, each moved to the nearest road."""
-    layer, wide = drawn.layer, np.flatnonzero(stretches.wide)
-    # A site may be drawn on either carriageway.
-    targets = np.concatenate([stretches.lines, as_lines(stretches.spans[wide])])
-    piece_of = np.concatenate([np.arange(len(stretches.lines)), wide])
-    tree, id_column = shapely.STRtree(targets), layer.find("id")
+def at_sites(
+    stretches: Stretches,
+    drawn: Drawn,
+    reach: float,
+    served: Callable[[Cell, str], tuple[str, ...] | None],
+) -> list[Site]:
+    """The features, each on the nearest road. `served` reads a cell of species at its place."""
+    layer, id_column = drawn.layer, drawn.layer.find("id")
     shapes, features = shapely.get_parts(layer.shapes, return_index=True)
     drawn.tally.read += len(shapes) - len(layer.shapes)
-    crossings, remarks = [], defaultdict(list)
-    for shape, feature in zip(shapes, features, strict=True):
+    inside = ~shapely.is_empty(shapes)
+    drawn.tally.skip(OUTSIDE, (~inside).sum())
+    shapes, features = shapes[inside], features[inside]
+    to_roads = stretches.roads.nearest(shapes)[1]
+    pieces = stretches.pieces_at(shapes, to_roads)
+    sites, remarks = [], defaultdict(list)
+    for shape, feature, to_road, k in zip(shapes, features, to_roads, pieces, strict=True):
         own, label = layer.record(feature), _label(layer, feature)
-        if shape.is_empty:
-            drawn.tally.skip(OUTSIDE, 1)
-            continue
-        to_road, target = stretches.roads.nearest([shape])[1][0], tree.nearest(shape)
         if to_road > reach:
             drawn.tally.skip("no road within --reach", 1)
             remark = f"skipped {{}} more than {reach:g} m from any road"
             remarks[remark].append((to_road, f"{label} ({to_road:,.0f} m)"))
             continue
-        if target is None or shape.distance(targets[target]) > to_road + ROAD_WIDTH:
+        if k < 0:
             drawn.tally.skip("the same patch on both sides", 1)
             remarks["skipped {} on a road that separates no two patches"].append((0, label))
             continue
-        k, status, price = piece_of[target], drawn.statuses[feature], drawn.prices[feature]
+        status, price = drawn.statuses[feature], drawn.prices[feature]
         link = shapely.shortest_line(stretches.lines[k], shape)
         if price is None and status == "candidate":
             raise InputError(f"{layer.place}: site {label} has no price; fill it in")
@@ -117,13 +154,22 @@ def at_sites(stretches: Stretches, drawn: Drawn, reach: float) -> list[Crossing]
             status = "forbidden"
         if stretches.roads.distinct(*stretches.barriers[k]):
             remarks["took {} to span both of two barriers that run side by side"].append((0, label))
-        site = shapely.get_point(link, 0)
-        crossing = stretches.crossing([k], price or 0, status, stretches.whole_border(k), site)
-        taken = (*RESERVED["edges"], *crossing.attributes)
-        attributes = {f"{key} (own)" if key in taken else key: value for key, value in own.items()}
-        own_id = text_of(own[id_column]) if id_column in own else None
-        crossings.append(
-            replace(crossing, id=own_id, attributes={**crossing.attributes, **attributes})
+        score = None if drawn.scores is None else drawn.scores[feature]
+        source, target = stretches.pairs[k]
+        crossing = Crossing(
+            source,
+            target,
+            price or 0,
+            status,
+            text_of(own[id_column]) if id_column in own else None,
+            None,
+            {f"{key} (own)" if key in RESERVED["edges"] else key: v for key, v in own.items()},
+            None if drawn.serves is None else served(drawn.serves[feature], layer.at(feature)),
+            1 if score is None else score,
+        )
+        point, road = shapely.get_point(link, 0), stretches.name([k])
+        sites.append(
+            Site(crossing, stretches.whole_border(k), point, road, True, score is not None)
         )
     for remark, labels in remarks.items():
         nearest_first = listing(label for _, label in sorted(labels, key=lambda pair: pair[0]))
@@ -131,7 +177,7 @@ def at_sites(stretches: Stretches, drawn: Drawn, reach: float) -> list[Crossing]
             f"{layer.place}: {remark.format(counted(len(labels), 'site'))}: {nearest_first}"
         )
     # By place, so that the order of the file does not change the ids.
-    return sorted(crossings, key=lambda c: (c.attributes["site_y"], c.attributes["site_x"]))
+    return sorted(sites, key=lambda site: position(site.point)[::-1])
 
 
 def _label(layer: Layer, feature: int) -> str:

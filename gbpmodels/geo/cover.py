@@ -1,0 +1,72 @@
+"""Land of one kind, such as a species' range or the towns, from polygons and rasters together."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from gbpmodels.geo.inputs.grid import Fractions, Grid
+from gbpmodels.geo.inputs.layer import AREAS, Floats, Integers, Shapes
+from gbpmodels.geo.inputs.raster import Frame, Raster
+
+
+@dataclass
+class Spots:
+    """Points to look up in many covers. Rasters that lie alike share the search for their cells."""
+
+    xy: Floats
+    _cells: dict[Frame, tuple[Floats, Floats]] = field(default_factory=dict)
+
+    def cells_in(self, frame: Frame) -> tuple[Floats, Floats]:
+        if frame not in self._cells:
+            self._cells = {frame: frame.cells_at(self.xy)}
+        return self._cells[frame]
+
+
+@dataclass
+class Cover:
+    """Where several sources overlap, the greatest weight counts."""
+
+    shapes: list[shapely.Geometry] = field(default_factory=list)
+    rasters: list[Raster] = field(default_factory=list)
+
+    def __bool__(self) -> bool:
+        return bool(self.rasters or len(self.polygons))
+
+    @cached_property
+    def polygons(self) -> Shapes:
+        """None of them overlap. Ask only once all shapes are there."""
+        return polygons_in([shapely.union_all(self.shapes)])
+
+    @cached_property
+    def union(self) -> shapely.Geometry:
+        union = shapely.MultiPolygon(list(self.polygons))
+        shapely.prepare(union)
+        return union
+
+    def paint(self, grid: Grid) -> Fractions:
+        painted = (grid.numbered(self.polygons) > 0).astype(np.float32)
+        for raster in self.rasters:
+            np.maximum(painted, raster.paint(grid), out=painted)
+        return painted
+
+    def at(self, spots: Spots, which: Integers | slice = slice(None)) -> Fractions:
+        found = shapely.contains_xy(self.union, *spots.xy[which].T).astype(np.float32)
+        for raster in self.rasters:
+            rows, columns = spots.cells_in(raster.frame)
+            np.maximum(found, raster.at((rows[which], columns[which])), out=found)
+        return np.array(found)
+
+    def along(self, lines: Shapes) -> shapely.Geometry:
+        """The cover as one shape, which is complete where these lines run."""
+        cells = [cell for raster in self.rasters for cell in raster.cells_along(lines)]
+        union = shapely.union_all([self.union, *cells]) if cells else self.union
+        shapely.prepare(union)
+        return union
+
+
+def polygons_in(shapes: Iterable[shapely.Geometry]) -> Shapes:
+    parts = shapely.get_parts(shapely.get_parts(list(shapes)))
+    return np.array(parts[(shapely.get_dimensions(parts) == AREAS) & ~shapely.is_empty(parts)])

@@ -1,0 +1,39 @@
+"""How much of a cover lies on each patch, and whether that is more than a fringe. For polygons."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from gbpmodels.geo.cover import Cover
+from gbpmodels.geo.inputs.layer import Floats, Shapes
+from gbpmodels.geo.whereabouts import Places
+
+_FINEST_GRAIN = 10
+
+
+class Overlay(NamedTuple):
+    """By patch, in square metres. `own` is what does not just spill over from another patch."""
+
+    areas: Floats
+    own: Floats
+    rim: Places
+
+
+def polygon_overlay(cover: Cover, usable: Shapes, most_points: int) -> Overlay:
+    """`usable` is what is left of each patch without the land that is no habitat."""
+    patch, part = shapely.STRtree(cover.polygons).query(usable, "intersects")
+    pieces = cover.polygons[part]
+    cut = ~shapely.contains_properly(usable[patch], pieces)
+    pieces[cut] = shapely.intersection(usable[patch[cut]], pieces[cut])
+    areas = shapely.area(pieces)
+    is_own = areas > 0.5 * shapely.area(cover.polygons[part])
+    grain = max(_FINEST_GRAIN, shapely.length(pieces).sum() / most_points)
+    xy, piece = shapely.get_coordinates(
+        shapely.segmentize(pieces[areas > 1], grain), return_index=True
+    )
+    return Overlay(
+        np.bincount(patch, areas, len(usable)).astype(float),
+        np.bincount(patch, areas * is_own, len(usable)).astype(float),
+        Places(xy, patch[areas > 1][piece], grain),
+    )

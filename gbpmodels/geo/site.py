@@ -1,0 +1,67 @@
+"""A crossing on its way through `build`."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import shapely
+
+from gbpmodels.geo.geojson import position, to_geojson
+from gbpmodels.landscape.parts import Crossing
+
+
+@dataclass(frozen=True)
+class Site:
+    """The crossing's attributes are the user's own until `finished` adds our `facts`.
+
+    What the user drew `is_fixed` in its place, and may have brought its score.
+    """
+
+    crossing: Crossing
+    stretch: shapely.Geometry
+    point: shapely.Point
+    road: str | None
+    is_fixed: bool = False
+    has_score: bool = False
+    structure: str | None = None
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    section: shapely.LineString | None = None
+
+    def with_crossing(self, **changes: Any) -> "Site":
+        return replace(self, crossing=replace(self.crossing, **changes))
+
+    def finished(self, latitude: float, longitude: float) -> Crossing:
+        x, y = position(self.point)
+        placed = {
+            "road": self.road,
+            "site_x": x,
+            "site_y": y,
+            "stretch_m": round(self.stretch.length),
+        }
+        placed = {key: value for key, value in placed.items() if value is not None}
+        own = {f"{k} (own)" if k in placed else k: v for k, v in self.crossing.attributes.items()}
+        later = {
+            "structure": self.structure,
+            "site_lat": latitude,
+            "site_lon": longitude,
+            **self.facts,
+        }
+        # These names were free for the user's own columns before they were ours.
+        later = {f"plan_{k}" if k in own else k: v for k, v in later.items() if v is not None}
+        geometry = to_geojson(self.stretch.simplify(0.05, preserve_topology=False))
+        return replace(self.crossing, geometry=geometry, attributes=placed | later | own)
+
+
+def with_ids(sites: Sequence[Site]) -> list[Site]:
+    """3-7 joins patches 3 and 7, and further sites are 3-7.2 and so on. A site may bring its id."""
+    brought = Counter(site.crossing.id for site in sites)
+    seen: Counter[str] = Counter()
+    labelled = []
+    for site in sorted(sites, key=lambda site: (site.crossing.source, site.crossing.target)):
+        crossing = site.crossing
+        if crossing.id is None or brought[crossing.id] > 1:
+            seen[ends := f"{crossing.source}-{crossing.target}"] += 1
+            site = site.with_crossing(id=ends if seen[ends] == 1 else f"{ends}.{seen[ends]}")
+        labelled.append(site)
+    return labelled

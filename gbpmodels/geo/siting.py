@@ -1,0 +1,121 @@
+"""Move each site to the best place on its stretch, and describe that place."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.ops import substring
+
+from gbpmodels.geo.amounts import Range
+from gbpmodels.geo.collisions import Collisions
+from gbpmodels.geo.crossings import Stretches
+from gbpmodels.geo.inputs.layer import Floats
+from gbpmodels.geo.inputs.projection import WGS84, moved_points
+from gbpmodels.geo.scoring import Scoring, Species
+from gbpmodels.geo.site import Site
+from gbpmodels.geo.tracks import Tracks
+from gbpmodels.geo.whereabouts import Whereabouts
+from gbpmodels.landscape.parts import Crossing, Habitat, Id
+
+# Shares of a site's score: places that are as good, and the section that is nearly so.
+_AS_GOOD, _NEARLY_AS_GOOD = 0.99, 0.8
+_LEAST_HALF_SECTION = 250
+
+
+def users_of(
+    crossings: Sequence[Crossing], habitats: Sequence[Habitat], ranges: Mapping[str, Range]
+) -> dict[str, Species]:
+    patches: dict[str, set[Id]] = defaultdict(set)
+    for habitat in habitats:
+        patches[habitat.species].update(habitat.patches)
+    return {
+        name: Species(
+            Whereabouts(ranges[name].places),
+            np.array(
+                [
+                    c.source in own and c.target in own and (c.serves is None or name in c.serves)
+                    for c in crossings
+                ],
+                bool,
+            ),
+        )
+        for name, own in patches.items()
+    }
+
+
+def sited(
+    sites: Sequence[Site],
+    species: Mapping[str, Species],
+    collisions: Collisions | None,
+    stretches: Stretches,
+    distance: float,
+    crs: str,
+) -> list[Site]:
+    """Without species or collisions, the sites stay in the middle of their stretches."""
+    if not sites or not (species or collisions is not None):
+        return list(sites)
+    crossings, tracks = [site.crossing for site in sites], Tracks([site.stretch for site in sites])
+    killed = (
+        None if collisions is None else [collisions.for_crossing(c, species) for c in crossings]
+    )
+    scoring = Scoring(crossings, tracks, species, killed, distance)
+    points = [_best_point(site, k, tracks, scoring.along_tracks) for k, site in enumerate(sites)]
+    xy = shapely.get_coordinates(points)
+    scores, sides = scoring.at(xy), _distances(scoring, xy)
+    found = []
+    for k, (site, point) in enumerate(zip(sites, points, strict=True)):
+        section = _section(point, k, tracks, scoring.along_tracks)
+        ends = moved_points(shapely.get_coordinates(section)[[0, -1]], crs, WGS84)
+        facts: dict[str, Any] = dict(zip(("source_side_m", "target_side_m"), sides[k], strict=True))
+        facts["section_m"] = round(section.length)
+        facts["section_from"], facts["section_to"] = (f"{y:.5f}, {x:.5f}" for x, y in ends)
+        if killed is not None:
+            on_it = shapely.dwithin(section, shapely.points(killed[k].xy), 1)
+            facts["collisions"] = round(killed[k].counts[on_it].sum())
+        road = site.road if point is site.point else stretches.road_at(site.crossing, point)
+        site = replace(site, point=point, road=road, facts=facts, section=section)
+        found.append(
+            site if site.has_score else site.with_crossing(site_score=round(float(scores[k]), 3))
+        )
+    return found
+
+
+def _best_point(site: Site, k: int, tracks: Tracks, scores: Floats) -> shapely.Point:
+    """The middle of the longest run of places that are as good as the best."""
+    points = tracks.of(k)
+    points = points[tracks.roomy(points)]
+    if site.is_fixed or site.crossing.status == "forbidden" or not scores[points].any():
+        return site.point
+    runs = tracks.runs(points[scores[points] >= _AS_GOOD * scores[points].max()])
+    run = max(runs, key=lambda run: (round(np.ptp(tracks.along[run])), scores[run].max()))
+    return tracks.lines[tracks.line[run[0]]].interpolate(tracks.along[run[[0, -1]]].mean())
+
+
+def _section(point: shapely.Point, k: int, tracks: Tracks, scores: Floats) -> shapely.LineString:
+    """The road on both sides of a site, as far as it scores nearly as well."""
+    points = tracks.of(k)
+    nearest = points[np.hypot(*(tracks.xy[points] - point.coords[0]).T).argmin()]
+    runs = tracks.runs(points[scores[points] >= _NEARLY_AS_GOOD * scores[nearest]])
+    start, end = next(tracks.along[run[[0, -1]]] for run in runs if run[0] <= nearest <= run[-1])
+    line = tracks.lines[tracks.line[nearest]]
+    middle = line.project(point)
+    start, end = min(start, middle - _LEAST_HALF_SECTION), max(end, middle + _LEAST_HALF_SECTION)
+    return substring(line, max(start, 0), end)
+
+
+def _distances(scoring: Scoring, xy: Floats) -> list[list[int | None]]:
+    """For each site and side, the median over the species that could use it, to 10 m."""
+    found: list[list[Floats]] = [[] for _ in xy]
+    for name, species in scoring.species.items():
+        asked = np.flatnonzero(species.can_use)
+        for k, pair in zip(asked, scoring.distances(name, xy[asked], asked), strict=True):
+            found[k].append(pair)
+    sides = (np.reshape(pairs, (-1, 2)).T for pairs in found)
+    return [[_median(side[np.isfinite(side)]) for side in both] for both in sides]
+
+
+def _median(metres: Floats) -> int | None:
+    return 10 * round(np.median(metres) / 10) if len(metres) else None

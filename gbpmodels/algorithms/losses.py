@@ -1,10 +1,15 @@
 """How much of a habitat's share is lost if one crossing of a plan is simply left out."""
 
-from collections.abc import Container, Sequence
+import math
+from collections.abc import Container, Iterable, Sequence
 from fractions import Fraction
+from typing import Any
 
+from gbpmodels.landscape.instance import Instance
 from gbpmodels.problem.graphs import blocks, components, from_the_root
 from gbpmodels.problem.integer import Subgraph
+from gbpmodels.problem.stating import demand_of, induced_subgraphs
+from gbpmodels.support.clock import Clock
 
 
 def share_losses(
@@ -33,3 +38,27 @@ def share_losses(
         below[parent] += below[child]
         losses[e] = Fraction(most - max(below[child], most - below[child], second), whole)
     return losses
+
+
+def plan_losses(
+    instance: Instance, built: Iterable[int], clock: Clock
+) -> dict[int, dict[str, Any]]:
+    """For each crossing of a plan, its `share_losses` by habitat, and their mean `share_lost`."""
+    there = {*built, *(e for e, c in enumerate(instance.crossings) if c.status == "existing")}
+    by_name = {graph.name: graph for graph in induced_subgraphs(instance, there)}
+    weights = {habitat.name: float(habitat.weight) for habitat in instance.habitats}
+    lost: dict[int, dict[str, float]] = {e: {} for e in there}
+    for k, habitat in enumerate(clock.timed(instance.habitats)):
+        amounts = demand_of(instance, k).amounts
+        for e, loss in share_losses(by_name[habitat.name], amounts, there).items():
+            if loss:
+                lost[e][habitat.name] = float(loss)
+    everything = sum(weights.values()) or 1
+    return {
+        e: {
+            "share_lost": math.fsum(weights[name] * loss for name, loss in own.items())
+            / everything,
+            "share_losses": own,
+        }
+        for e, own in lost.items()
+    }

@@ -13,6 +13,7 @@ from gbpmodels.cli.build import build
 from gbpmodels.cli.command import command
 from gbpmodels.cli.compare import compare
 from gbpmodels.cli.convert import convert
+from gbpmodels.cli.example import example
 from gbpmodels.cli.export import export
 from gbpmodels.cli.generate import generate
 from gbpmodels.cli.importance import importance
@@ -30,7 +31,7 @@ app = typer.Typer(
 )
 
 _FOR_PLANS = (run, budget, importance, alternatives, verify)
-_FOR_INSTANCES = (build, inspect, convert, generate)
+_FOR_INSTANCES = (example, build, inspect, convert, generate)
 _FOR_METHODS = (compare, bench, export, solvers)
 for _function in (*_FOR_PLANS, *_FOR_INSTANCES, *_FOR_METHODS):
     app.command()(command(_function))

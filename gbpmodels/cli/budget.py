@@ -34,22 +34,21 @@ def budget(
     """Connect the most habitat weight that a budget allows.
 
     A habitat counts once it is at its target, or with --partial by its connected share.
-    Several budgets give a curve: its table as .json, .csv or .xlsx, and its plot as a picture.
+    Several budgets give a curve: a table, a plot, a page with a slider, or GIS layers with a
+    column for each budget.
     """
-    from gbpmodels.cli.views.budget import budget_view, print_budget_plan, print_curve
+    from gbpmodels.cli.views.budget import print_budget_plan, print_curve
     from gbpmodels.cli.views.live import live_budgets
-    from gbpmodels.formats.writing import check_outputs
     from gbpmodels.planning.budget import NO_TARGET, plans_for
     from gbpmodels.report.budget_curve import budget_curve_view
-    from gbpmodels.report.curves import CURVE_SUFFIXES, write_curve
+    from gbpmodels.report.budget_view import budget_view
+    from gbpmodels.report.curves import write_curve
 
     amounts = {amount for text in budget for amount in flags.amounts("--budget", text)}
     if partial and target is not None:
         raise InputError(f"--target: {NO_TARGET}")
     instance, title = reading.load(file)
     instance, required = what_if.apply(instance.with_target(flags.one_target(target)))
-    if len(amounts) > 1:
-        check_outputs(outputs.output or (), CURVE_SUFFIXES)
     outputs.check([*reading.files(file), limits.solvers], instance)
     settings = limits.settings(backend=backend, required=required, jobs=jobs, scheduler=scheduler)
     with live_budgets() as (advance, progress):

@@ -76,16 +76,14 @@ def _curve(
 ) -> int:
     from gbpmodels.cli.views.live import live_count
     from gbpmodels.cli.views.run import print_target_curve
-    from gbpmodels.formats.writing import check_outputs
     from gbpmodels.planning.targets import results_for
-    from gbpmodels.report.curves import CURVE_SUFFIXES, write_curve
+    from gbpmodels.report.curves import write_curve
     from gbpmodels.report.target_curve import target_curve_view
 
-    check_outputs(outputs.output or (), CURVE_SUFFIXES)
     with live_count("targets") as advance:
         results = results_for(instance, settings, targets, advance)
     view, found = (
-        target_curve_view(title, results),
+        target_curve_view(instance, title, results),
         any(r.cost is not None for r in results.values()),
     )
     outputs.deliver(

@@ -55,10 +55,14 @@ class Occurrence(BaseModel):
 
 
 class Surroundings(BaseModel):
-    """Of one site. The picture shows the habitat of the species that could use it."""
+    """Of one site. The picture shows the habitat of the species that could use it.
+
+    `distances` has those of them that come closest: the metres on each side, source first.
+    """
 
     section: Annotated[Points, Field(min_length=2)] | None = None
     close_up: Picture | None = None
+    distances: dict[str, tuple[FiniteFloat | None, FiniteFloat | None]] = {}
 
 
 class Backdrop(BaseModel):

@@ -14,12 +14,13 @@ from gbpmodels.geo.occupancy import Evidence
 from gbpmodels.geo.overlay import Overlay, polygon_overlay
 from gbpmodels.geo.recipe import Recipe
 from gbpmodels.geo.whereabouts import Places
-from gbpmodels.landscape.shares import AREA_UNIT
+from gbpmodels.landscape.mesh import AREA_UNIT
 from gbpmodels.support.errors import counted, listing, notices
 from gbpmodels.support.exact import Number
 
 # Polygons that lie mostly on a patch are no fringe, and need only this much of --min-overlap.
 _SPARSE = 0.1
+_SPECK = 0.001
 _KM2_PER_RECORD = 0.01
 _RIM_POINTS = 4_000_000
 
@@ -55,6 +56,7 @@ def ranges_of(
         ids = np.flatnonzero(claimed).tolist()
         if held.any():
             km2 = np.where(held, km2, np.maximum(km2, _KM2_PER_RECORD * counts))
+            remarks.specks[name] = int((claimed & (km2 < _SPECK * km2.sum())).sum())
             ranges[name] = Range({k + 1: _rounded(km2[k]) for k in ids}, AREA_UNIT, places)
         else:
             remarks.records_alone[name] = 0
@@ -128,12 +130,18 @@ class _Remarks:
         self.records_alone: dict[str, int] = {}
         self.single: dict[str, int] = {}
         self.too_few: dict[str, int] = {}
+        self.specks: dict[str, int] = {}
 
     def announce(self, min_records: int) -> None:
         for counts, remark in (
             (
                 self.fringes,
                 "left out {} with only a fringe of the range: {}; --min-overlap 0 keeps them",
+            ),
+            (
+                self.specks,
+                "{} with under a thousandth of a species' area: {}; a plan must reach those "
+                "too, unless it has a --target",
             ),
             (self.too_few, f"left out {{}} with fewer than {min_records} records: {{}}"),
             (self.single, "one record alone claims {}: {}; --min-records 2 leaves those out"),

@@ -34,6 +34,7 @@ _FINEST_PIXEL = 40
 _CLOSE_UP_METRES, _CLOSE_UP_SIDE = 5000, 50
 # A close-up shows the share of its site's species at each place, out of at most so many.
 _SPECIES_IN_CLOSE_UP = 8
+_SPECIES_NAMED = 4
 
 
 def backdrop_of(
@@ -68,7 +69,9 @@ def backdrop_of(
         no_build=picture(given.no_build.paint(grid) * inside) if given.no_build else None,
         collisions=[] if collisions is None else _sample(collisions.xy, _POINTS),
         sites={
-            str(site.crossing.id): Surroundings(section=_corners(site.section), close_up=close_up)
+            str(site.crossing.id): Surroundings(
+                section=_corners(site.section), close_up=close_up, distances=_closest(site)
+            )
             for site, close_up in zip(
                 sites, _close_ups(given, sites, evidence, species), strict=True
             )
@@ -81,6 +84,16 @@ def backdrop_of(
 def _levels(weights: NDArray[Any]) -> NDArray[np.uint8]:
     """A little is rounded up, so that sparse habitat shows."""
     return np.where(weights > 0.05, np.maximum(np.round(weights * LEVELS), 1), 0).astype(np.uint8)
+
+
+def _closest(site: Site) -> dict[str, Any]:
+    def farther_side(name: str) -> float:
+        return max(math.inf if metres is None else metres for metres in site.distances[name])
+
+    return {
+        name: site.distances[name]
+        for name in sorted(site.distances, key=farther_side)[:_SPECIES_NAMED]
+    }
 
 
 def _corners(line: shapely.LineString | None) -> Points | None:

@@ -10,6 +10,9 @@ import shapely
 from gbpmodels.geo.geojson import position, to_geojson
 from gbpmodels.landscape.parts import Crossing
 
+# Metres to a species on the side of the source and of the target; None where it is not found.
+Sides = tuple[int | None, int | None]
+
 
 @dataclass(frozen=True)
 class Site:
@@ -27,6 +30,7 @@ class Site:
     structure: str | None = None
     facts: Mapping[str, Any] = field(default_factory=dict)
     section: shapely.LineString | None = None
+    distances: Mapping[str, Sides] = field(default_factory=dict)
 
     def with_crossing(self, **changes: Any) -> "Site":
         return replace(self, crossing=replace(self.crossing, **changes))

@@ -1,5 +1,7 @@
 """Move each site to the best place on its stretch, and describe that place."""
 
+import math
+import statistics
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -15,7 +17,7 @@ from gbpmodels.geo.crossings import Stretches
 from gbpmodels.geo.inputs.layer import Floats
 from gbpmodels.geo.inputs.projection import WGS84, moved_points
 from gbpmodels.geo.scoring import Scoring, Species
-from gbpmodels.geo.site import Site
+from gbpmodels.geo.site import Sides, Site
 from gbpmodels.geo.tracks import Tracks
 from gbpmodels.geo.whereabouts import Whereabouts
 from gbpmodels.landscape.parts import Crossing, Habitat, Id
@@ -69,14 +71,19 @@ def sited(
     for k, (site, point) in enumerate(zip(sites, points, strict=True)):
         section = _section(point, k, tracks, scoring.along_tracks)
         ends = moved_points(shapely.get_coordinates(section)[[0, -1]], crs, WGS84)
-        facts: dict[str, Any] = dict(zip(("source_side_m", "target_side_m"), sides[k], strict=True))
+        facts: dict[str, Any] = {
+            "source_side_m": _median(sides[k], 0),
+            "target_side_m": _median(sides[k], 1),
+        }
         facts["section_m"] = round(section.length)
         facts["section_from"], facts["section_to"] = (f"{y:.5f}, {x:.5f}" for x, y in ends)
         if killed is not None:
             on_it = shapely.dwithin(section, shapely.points(killed[k].xy), 1)
             facts["collisions"] = round(killed[k].counts[on_it].sum())
         road = site.road if point is site.point else stretches.road_at(site.crossing, point)
-        site = replace(site, point=point, road=road, facts=facts, section=section)
+        site = replace(
+            site, point=point, road=road, facts=facts, section=section, distances=sides[k]
+        )
         found.append(
             site if site.has_score else site.with_crossing(site_score=round(float(scores[k]), 3))
         )
@@ -106,16 +113,17 @@ def _section(point: shapely.Point, k: int, tracks: Tracks, scores: Floats) -> sh
     return substring(line, max(start, 0), end)
 
 
-def _distances(scoring: Scoring, xy: Floats) -> list[list[int | None]]:
-    """For each site and side, the median over the species that could use it, to 10 m."""
-    found: list[list[Floats]] = [[] for _ in xy]
+def _distances(scoring: Scoring, xy: Floats) -> list[dict[str, Sides]]:
+    """From each site to the species that could use it, to 10 m."""
+    found: list[dict[str, Sides]] = [{} for _ in xy]
     for name, species in scoring.species.items():
         asked = np.flatnonzero(species.can_use)
-        for k, pair in zip(asked, scoring.distances(name, xy[asked], asked), strict=True):
-            found[k].append(pair)
-    sides = (np.reshape(pairs, (-1, 2)).T for pairs in found)
-    return [[_median(side[np.isfinite(side)]) for side in both] for both in sides]
+        for k, both in zip(asked, scoring.distances(name, xy[asked], asked).tolist(), strict=True):
+            source, target = (None if math.isinf(m) else 10 * round(m / 10) for m in both)
+            found[k][name] = source, target
+    return found
 
 
-def _median(metres: Floats) -> int | None:
-    return 10 * round(np.median(metres) / 10) if len(metres) else None
+def _median(distances: Mapping[str, Sides], side: int) -> int | None:
+    known = [metres for both in distances.values() if (metres := both[side]) is not None]
+    return round(statistics.median(known)) if known else None

@@ -14,4 +14,8 @@ BACKDROP_KEY = "gbpmodels_backdrop"
 def provenance(instance: Instance) -> Mapping[str, Any]:
     """Empty for an instance that was made in another way."""
     record = instance.attributes.get(BUILD_KEY)
-    return record if isinstance(record, Mapping) else {}
+    kinds = {"inputs": list, "flags": dict, "notices": list}
+    is_ours = isinstance(record, dict) and all(
+        isinstance(record.get(k), v) for k, v in kinds.items()
+    )
+    return record if record and is_ours else {}

@@ -10,11 +10,9 @@ from typing import Any, Self
 
 from gbpmodels.landscape.connectivity import Network
 from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.mesh import mesh_of
 from gbpmodels.landscape.parts import Crossing, Habitat
 from gbpmodels.support.exact import Number, to_fraction
-
-# A habitat's `amount_unit` where its amounts are areas.
-AREA_UNIT = "km2"
 
 
 @dataclass(frozen=True)
@@ -31,17 +29,29 @@ class HabitatShare:
 
 @dataclass(frozen=True)
 class SpeciesShare:
-    """The amounts in the heaviest piece of each of its `parts`, over its whole amount."""
+    """The amounts in the heaviest piece of each of its `parts`, over its whole amount.
+
+    Where the amounts are areas, it has an effective mesh size too, in km2.
+    """
 
     name: str
     share_before: float
     share_after: float
     parts: int
+    mesh_before: float | None = None
+    mesh_after: float | None = None
 
 
 def mean_shares(species: Sequence[SpeciesShare]) -> tuple[float, float]:
     """Before and after."""
     return fmean(s.share_before for s in species), fmean(s.share_after for s in species)
+
+
+def habitats_by_species(instance: Instance) -> dict[str, list[Habitat]]:
+    found = defaultdict(list)
+    for habitat in instance.habitats:
+        found[habitat.species].append(habitat)
+    return found
 
 
 class WithShares:
@@ -69,7 +79,7 @@ class WithShares:
     def share_records(self) -> dict[str, list[dict[str, Any]]]:
         return {
             "habitats": [dict(vars(habitat)) for habitat in self.habitats],
-            "species": [dict(vars(species)) for species in self.species],
+            "species": [{k: v for k, v in vars(s).items() if v is not None} for s in self.species],
         }
 
 
@@ -89,10 +99,13 @@ def _shares(
         habitats.append(
             HabitatShare(habitat.name, habitat.species, *shares, habitat.target_share, by_plan)
         )
-    species = []
+    species, by_species = [], habitats_by_species(instance)
     for name, parts in parts_of.items():
         first, last, whole = map(sum, zip(*parts, strict=True))
-        species.append(SpeciesShare(name, float(first / whole), float(last / whole), len(parts)))
+        meshes = (mesh_of(by_species[name], network) for network in (before, after))
+        species.append(
+            SpeciesShare(name, float(first / whole), float(last / whole), len(parts), *meshes)
+        )
     return tuple(habitats), tuple(species)
 
 

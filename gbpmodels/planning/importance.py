@@ -1,6 +1,5 @@
 """What each crossing of the cheapest plan is worth: the price of doing without it."""
 
-import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -8,7 +7,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, Unpack
 
-from gbpmodels.algorithms.losses import share_losses
+from gbpmodels.algorithms.losses import plan_losses
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.records import crossing_record
@@ -18,7 +17,7 @@ from gbpmodels.planning.substitutes import Finding, Substitutes, quick_findings
 from gbpmodels.planning.team import Team
 from gbpmodels.problem.integer import Problem
 from gbpmodels.problem.result import Result, StopReason
-from gbpmodels.problem.stating import demand_of, whole_problem
+from gbpmodels.problem.stating import whole_problem
 from gbpmodels.solving.outcome import stopped_by
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.clock import Clock, OutOfTime, deferred_interrupts
@@ -95,7 +94,7 @@ def importance_with(
         with suppress(OutOfTime):
             with clock.phase("presolve"):
                 problem = whole_problem(instance, settings.required, clock.with_grace())
-                losses = _losses(problem, plan, clock.with_grace())
+                losses = plan_losses(problem.instance, plan.indices, clock.with_grace())
             for finding in _findings(problem, plan, settings, clock, advance):
                 entries[finding.crossing] = _entry(problem, finding, least)
         ranking = [replace(entry, **losses[e]) if losses else entry for e, entry in entries.items()]
@@ -109,28 +108,6 @@ def importance_with(
 def _rank(entry: CrossingImportance) -> tuple[object, ...]:
     by_cost = not entry.essential, entry.extra_cost is None, -(entry.extra_cost or 0)
     return *by_cost, -(entry.share_lost or 0), -len(entry.dependent)
-
-
-def _losses(problem: Problem, plan: Result, clock: Clock) -> dict[int, dict[str, Any]]:
-    """For each crossing of the plan, its `share_lost` and `share_losses`."""
-    instance, there = problem.instance, problem.given.union(plan.indices)
-    by_name = {graph.name: graph for graph in problem.graphs}
-    weights = {habitat.name: float(habitat.weight) for habitat in instance.habitats}
-    lost: dict[int, dict[str, float]] = {e: {} for e in there}
-    for k, habitat in enumerate(clock.timed(instance.habitats)):
-        amounts = demand_of(instance, k).amounts
-        for e, loss in share_losses(by_name[habitat.name], amounts, there).items():
-            if loss:
-                lost[e][habitat.name] = float(loss)
-    everything = sum(weights.values()) or 1
-    return {
-        e: {
-            "share_lost": math.fsum(weights[name] * loss for name, loss in own.items())
-            / everything,
-            "share_losses": own,
-        }
-        for e, own in lost.items()
-    }
 
 
 def _findings(

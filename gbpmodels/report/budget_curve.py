@@ -10,9 +10,11 @@ from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.records import Record
 from gbpmodels.planning.budget import BudgetPlan
 from gbpmodels.problem.result import PLAN_VERSION
+from gbpmodels.report.budget_view import budget_view
 from gbpmodels.report.curves import CurveView, share_columns
+from gbpmodels.report.plan_view import Step
 from gbpmodels.report.style import COLOURS
-from gbpmodels.report.words import printable
+from gbpmodels.report.words import amount, printable
 from gbpmodels.support.errors import listing
 
 MOST_STEPS_NAMED = 30
@@ -42,7 +44,16 @@ def budget_curve_view(instance: Instance, title: str, plans: Sequence[BudgetPlan
         for record, plan in zip(changes, plans, strict=True)
     ]
     plot = partial(_plot, title, changes, plans[0].partial)
-    return CurveView(title, "budgets", {"version": PLAN_VERSION, "steps": steps}, table, plot)
+    views = [
+        (plan.budget, budget_view(instance, title, plan)) for plan in plans if plan.cost is not None
+    ]
+    shown = [
+        Step(view, f"Budget {view.money(budget)}", f"at_{amount(budget).replace('.', '_')}")
+        for budget, view in views
+    ]
+    return CurveView(
+        title, "budgets", {"version": PLAN_VERSION, "steps": steps}, table, plot, shown
+    )
 
 
 def _plot(title: str, records: Sequence[Record], by_share: bool, path: Path) -> None:

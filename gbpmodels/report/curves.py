@@ -1,6 +1,8 @@
-"""A curve of plans as a file: its document, its table, or its plot."""
+"""A curve of plans as a file: its document, its table, its plot, a page or GIS layers."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,19 +12,22 @@ from gbpmodels.formats.reading import suffix_of
 from gbpmodels.formats.writing import write_text
 from gbpmodels.landscape.records import Record
 from gbpmodels.landscape.shares import WithShares, mean_shares
-from gbpmodels.report.plan_files import PICTURE_SUFFIXES
+from gbpmodels.report.plan_files import GIS_SUFFIXES, write_plan
+from gbpmodels.report.plan_view import PlanView, Step
 
-CURVE_SUFFIXES = (".json", ".csv", ".xlsx", *PICTURE_SUFFIXES)
 # A spreadsheet has only so many columns.
 MOST_SPECIES_COLUMNS = 500
 
 
 class CurveView(NamedTuple):
+    """`steps` are those that have a plan."""
+
     title: str
     sheet: str
     document: Mapping[str, Any]
     table: Sequence[Record]
     plot: Callable[[Path], None]
+    steps: Sequence[Step]
 
 
 def share_columns(plan: WithShares) -> Record:
@@ -42,5 +47,30 @@ def write_curve(view: CurveView, path: Path) -> None:
         from gbpmodels.formats.workbook import write_sheets
 
         write_sheets(path, {view.sheet: (view.table, ())})
+    elif suffix_of(path) == ".html":
+        from gbpmodels.report.html_report import write_html
+
+        write_html(view.steps, path)
+    elif suffix_of(path) in GIS_SUFFIXES:
+        write_plan(_with_a_column_per_step(view.steps), path)
     else:
         view.plot(path)
+
+
+def _with_a_column_per_step(steps: Sequence[Step]) -> PlanView:
+    """The last plan, with whether each crossing is built at each step, and each habitat's share."""
+    last = steps[-1].view
+    built = {step.key: set(step.view.built) for step in steps}
+    shares: dict[str, Record] = defaultdict(dict)
+    for step in steps:
+        for habitat in step.view.shares.habitats:
+            shares[habitat.name][f"share_{step.key}"] = habitat.share_after
+    return replace(
+        last,
+        measures={
+            e: {f"built_{key}": e in plan for key, plan in built.items()}
+            for e in range(len(last.instance.crossings))
+        },
+        listed=sorted(set().union(*built.values())),
+        habitat_measures=shares,
+    )

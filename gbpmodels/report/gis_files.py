@@ -13,14 +13,14 @@ import pyogrio.errors
 import shapely
 from numpy.typing import NDArray
 
+from gbpmodels.formats.backdrop import backdrop_in
 from gbpmodels.formats.delimited import cell_text, header_of
-from gbpmodels.formats.instance_tables import flat
 from gbpmodels.formats.json_text import to_json
 from gbpmodels.formats.writing import replacing, write_text
 from gbpmodels.geo.inputs.layer import Shapes, valid_areas
 from gbpmodels.geo.inputs.projection import WGS84, parse_crs, transformed
 from gbpmodels.landscape.parts import Geometry
-from gbpmodels.landscape.records import Record, crossing_record, habitat_record, patch_record
+from gbpmodels.landscape.records import Record, habitat_record, patch_record
 from gbpmodels.report.plan_view import PlanView, with_results
 from gbpmodels.report.scene import scene_of
 from gbpmodels.support.errors import InputError
@@ -118,8 +118,8 @@ def _layers(view: PlanView) -> tuple[dict[str, Features], bool]:
     built = set(view.built)
     crossings = _with_columns(
         [
-            flat(crossing_record(crossing)) | {"status": crossing.status}
-            for crossing in instance.crossings
+            view.record(e) | {"status": crossing.status}
+            for e, crossing in enumerate(instance.crossings)
         ],
         [{"built": e in built} | view.results_for(e) for e in range(len(instance.crossings))],
     )
@@ -128,7 +128,9 @@ def _layers(view: PlanView) -> tuple[dict[str, Features], bool]:
     habitats = _with_columns(
         [habitat_record(habitat) | {"weight": habitat.weight} for habitat in instance.habitats],
         [
-            {"connected": habitat.name not in view.unconnected} | shares.get(habitat.name, {})
+            {"connected": habitat.name not in view.unconnected}
+            | shares.get(habitat.name, {})
+            | dict(view.habitat_measures.get(habitat.name, {}))
             for habitat in instance.habitats
         ],
     )
@@ -146,6 +148,16 @@ def _layers(view: PlanView) -> tuple[dict[str, Features], bool]:
         "sites": Features(shapely.points(scene.sites), crossings),
         "habitats": Features(_array(ranges), habitats),
     }
+    around = backdrop_in(instance).sites
+    sections = {
+        e: shapely.LineString(line)
+        for e, crossing in enumerate(instance.crossings)
+        if crossing.label in around and (line := around[crossing.label].section)
+    }
+    if sections:
+        layers["sections"] = Features(
+            _array(list(sections.values())), [crossings[e] for e in sections]
+        )
     return layers, scene.located
 
 

@@ -1,78 +1,101 @@
-"""A plan as one HTML page that needs nothing else: a map, the species, and the crossings."""
+"""A plan, or a curve of plans, as one HTML page that needs nothing else."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import jinja2
-import numpy as np
 
-from gbpmodels.formats.delimited import cell_text, header_of
+from gbpmodels.formats.backdrop import Backdrop, Occurrence, backdrop_in
 from gbpmodels.formats.writing import write_text
+from gbpmodels.landscape.provenance import provenance
+from gbpmodels.landscape.shares import habitats_by_species, mean_shares
 from gbpmodels.report import style
-from gbpmodels.report.plan_view import PlanView
-from gbpmodels.report.scene import Points, Scene, map_scale, scene_of
-from gbpmodels.report.words import share_text
+from gbpmodels.report.canvas import Canvas
+from gbpmodels.report.close_ups import CloseUps
+from gbpmodels.report.outcome import ranking, standings
+from gbpmodels.report.page_tables import opening, ranked_table
+from gbpmodels.report.plan_view import PlanView, Step
+from gbpmodels.report.scene import Scene, map_scale, scene_of
+from gbpmodels.report.words import area_text, share_text
 
 CANVAS = 100_000
 MOST_LABELLED_PATCHES = 200
-_HEADINGS = {
-    "source": "From patch",
-    "target": "To patch",
-    "stretch_m": "Stretch (m)",
-    "species": "Used by",
-}
+MOST_CLOSE_UPS = 1000
 
 
-class _Canvas:
-    """Whole numbers with y pointing down, which keep the page small."""
+def write_html(steps: Sequence[Step], path: Path) -> None:
+    """With several steps, the page has a slider, and opens at the last."""
+    rankings = [ranking(step.view) for step in steps]
+    every = list(dict.fromkeys(e for order in reversed(rankings) for e in order))
+    # The map holds the crossings of all steps, and the page hides those of the others.
+    whole = steps[0].view if len(steps) == 1 else replace(steps[-1].view, built=every)
+    scene, backdrop = scene_of(whole.instance), backdrop_in(whole.instance)
+    squeeze, in_metres = map_scale(whole.instance, scene)
+    canvas = Canvas(*scene.bounds, squeeze, CANVAS)
+    close_ups = CloseUps(whole, scene, backdrop, squeeze, in_metres)
+    drawn = _map(whole, scene, canvas, backdrop)
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("gbpmodels.report", "page"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(style=style, share_text=share_text, area_text=area_text)
+    species = habitats_by_species(whole.instance)
+    page = environment.get_template("report.html").render(
+        view=whole,
+        version=version("gbpmodels"),
+        steps=[
+            {"view": step.view, "label": step.label, "mean": _mean_share(step.view)}
+            | opening(step.view)
+            | ranked_table(step.view, order)
+            for step, order in zip(steps, rankings, strict=True)
+        ],
+        species=list(species),
+        close_ups=[close_ups.of(e) for e in every[:MOST_CLOSE_UPS]],
+        more_close_ups=len(every) > MOST_CLOSE_UPS,
+        provenance=provenance(whole.instance),
+        canvas=canvas,
+        data={
+            "species": [
+                _occurrence(backdrop.species.get(name, Occurrence()), canvas) for name in species
+            ],
+            "steps": [_step_data(step, order) for step, order in zip(steps, rankings, strict=True)],
+            "metres": canvas.unit if in_metres else None,
+            "crowding": style.crowding(len(drawn["markers"])),
+        },
+        **drawn,
+    )
+    write_text(path, page)
 
-    def __init__(self, scene: Scene, squeeze: float) -> None:
-        low, high = scene.bounds
-        self.origin = np.array([low[0], high[1]])
-        self.unit = float(((high - low) * [squeeze, 1]).max()) / CANVAS
-        self.factor = np.array([squeeze, -1]) / self.unit
-        self.width, self.height = self.place(np.array([high[0], low[1]]))
 
-    def place(self, points: Points) -> Any:
-        return ((points - self.origin) * self.factor).round().astype(int).tolist()
-
-    def room(self, rings: Sequence[Points] | None) -> int:
-        """How wide a patch is where it is narrowest, to tell when its label fits."""
-        return (
-            int(np.abs(np.ptp(np.vstack(rings), axis=0) * self.factor).min()) if rings else CANVAS
-        )
-
-    def path(self, lines: Iterable[Points]) -> str:
-        return "".join("M" + " ".join(f"{x},{y}" for x, y in self.place(line)) for line in lines)
+def _mean_share(view: PlanView) -> float:
+    return mean_shares(view.shares.species)[1] if view.shares.species else 0
 
 
-def write_html(view: PlanView, path: Path) -> None:
-    instance, scene = view.instance, scene_of(view.instance)
-    squeeze, in_metres = map_scale(instance, scene)
-    canvas = _Canvas(scene, squeeze)
+def _map(view: PlanView, scene: Scene, canvas: Canvas, backdrop: Backdrop) -> dict[str, Any]:
     colours, most_species = style.land_colours(view)
     roles, scales = style.roles(view), style.marker_scales(view)
-    patch_number = {patch.id: k for k, patch in enumerate(instance.patches)}
-    used_by: dict[str, list[int]] = {habitat.name: [] for habitat in instance.habitats}
-    for e, names in view.users.items():
-        for name in names:
-            used_by[name].append(e)
     patches = [
         {
             "id": patch.id,
-            "number": patch_number[patch.id],
+            "number": k,
             "at": canvas.place(scene.centres[patch.id]),
             "outline": canvas.path(scene.outlines.get(patch.id, ())),
             "room": canvas.room(scene.outlines.get(patch.id)),
             "colour": colours[patch.id],
         }
-        for patch in instance.patches
+        for k, patch in enumerate(view.instance.patches)
     ]
     markers = [
         {
             "number": e,
-            "label": instance.crossings[e].label,
+            "label": view.instance.crossings[e].label,
             "role": role,
             "at": canvas.place(scene.sites[e]),
             "path": canvas.path(scene.paths[e]),
@@ -80,60 +103,48 @@ def write_html(view: PlanView, path: Path) -> None:
         }
         for e, role in roles.items()
     ]
-    species = [
-        {"patches": [patch_number[p] for p in habitat.patches], "crossings": used_by[habitat.name]}
-        for habitat in instance.habitats
-    ]
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("gbpmodels.report", "page"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-    )
-    page = environment.get_template("report.html").render(
-        view=view,
-        style=style,
-        share_text=share_text,
-        canvas=canvas,
-        patches=patches,
-        markers=markers,
-        roles=[role for role in style.LABELS if role in roles.values()],
-        roads=canvas.path(line for lines in scene.paths for line in lines),
-        is_map=bool(scene.outlines),
-        labelled=len(patches) <= MOST_LABELLED_PATCHES,
-        most_species=most_species,
-        data={
-            "species": species,
-            "metres": canvas.unit if in_metres else None,
-            "crowding": style.crowding(len(roles)),
-        },
-        **_table(view),
-    )
-    write_text(path, page)
+    return {
+        "patches": patches,
+        "markers": markers,
+        "role_of": roles,
+        "roles": [role for role in style.LABELS if role in roles.values()],
+        "roads": canvas.path(
+            {line.tobytes(): line for lines in scene.paths for line in lines}.values()
+        ),
+        "no_build": canvas.image(backdrop.no_build, "no-build"),
+        "collisions": canvas.dots(backdrop.collisions),
+        "is_map": bool(scene.outlines),
+        "labelled": len(patches) <= MOST_LABELLED_PATCHES,
+        "most_species": most_species,
+    }
 
 
-def _table(view: PlanView) -> dict[str, Any]:
-    records = view.table()
-    keys = [key for key in header_of(records) if key != "geometry"]
-    numeric = [
-        all(isinstance(record.get(key), int | float | None) for record in records) for key in keys
-    ]
-    headings = [
-        _HEADINGS.get(key, key.replace("_", " ").capitalize() if key.islower() else key)
-        for key in keys
-    ]
-    rows = [
-        (e, [_shown(key, record.get(key)) for key in keys])
-        for e, record in zip(view.table_order, records, strict=True)
-    ]
-    return {"headings": headings, "numeric": numeric, "rows": rows}
+def _occurrence(found: Occurrence, canvas: Canvas) -> dict[str, Any]:
+    return {
+        "habitat": canvas.image(found.habitat, "habitat"),
+        "records": canvas.dots(found.records),
+        "recordCount": found.record_count,
+    }
 
 
-def _shown(key: str, value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if key == "share_lost" and isinstance(value, float):
-        return share_text(value)
-    if key in ("site_x", "site_y") and isinstance(value, float) and abs(value) > 1000:
-        return f"{value:.0f}"
-    return cell_text(value)
+def _step_data(step: Step, order: Mapping[int, object]) -> dict[str, Any]:
+    view = step.view
+    number = {patch.id: k for k, patch in enumerate(view.instance.patches)}
+    species_of = {habitat.name: habitat.species for habitat in view.instance.habitats}
+    used = defaultdict(list)
+    for e, habitats in view.users.items():
+        for habitat in habitats:
+            used[species_of[habitat]].append(e)
+    return {
+        "label": step.label,
+        "ranked": list(order),
+        "species": [
+            {
+                "patches": {
+                    standing: [number[p] for p in ids] for standing, ids in patches.items()
+                },
+                "crossings": used[name],
+            }
+            for name, patches in standings(view).items()
+        ],
+    }

@@ -1,6 +1,7 @@
 """A plan as a map in PNG, SVG or PDF."""
 
 import textwrap
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +12,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.path import Path as Outline
 
+from gbpmodels.formats.backdrop import Occurrence, backdrop_in
+from gbpmodels.landscape.parts import Id
 from gbpmodels.report import style
 from gbpmodels.report.figures import figure_at
+from gbpmodels.report.outcome import standings
 from gbpmodels.report.plan_view import PlanView
 from gbpmodels.report.scene import Scene, map_scale, scale_bar, scene_of
+from gbpmodels.report.tints import OPACITY, palette
 from gbpmodels.report.words import printable
 
 MOST_LABELLED_PATCHES = 60
@@ -31,14 +36,14 @@ def write_picture(view: PlanView, path: Path) -> None:
             xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=1 / squeeze
         )
         axes.set_axis_off()
-        legend = _draw_land(axes, view, scene)
+        legend = _draw_land(axes, view, scene) + _draw_backdrop(axes, view)
         legend = _draw_crossings(axes, view, scene) + legend
         if in_metres:
             length, label = scale_bar(float(high[0] - low[0]))
             axes.plot([low[0], low[0] + length], [low[1]] * 2, color="black", lw=3, clip_on=False)
             axes.annotate(label, (low[0], low[1]), (0, 5), textcoords="offset points")
         figure.suptitle(printable(textwrap.fill(view.title, 70)), fontsize=14, weight="bold")
-        facts = "  ·  ".join(f"{name}: {value}" for name, value in view.facts)
+        facts = "  ·  ".join(f"{name}: {value}" for name, value in view.headline)
         axes.set_title(printable(textwrap.fill(facts, 110)), fontsize=10)
         credit = textwrap.fill(printable(view.credit), 140)
         figure.legend(
@@ -58,7 +63,7 @@ def write_picture(view: PlanView, path: Path) -> None:
 
 
 def _draw_land(axes: Axes, view: PlanView, scene: Scene) -> list[Artist]:
-    colours, most = style.land_colours(view)
+    colours, shades = _fills(view)
     outlines = [
         Outline.make_compound_path(*(Outline(ring, closed=True) for ring in rings))
         for rings in scene.outlines.values()
@@ -81,7 +86,13 @@ def _draw_land(axes: Axes, view: PlanView, scene: Scene) -> list[Artist]:
         axes.scatter(
             x, y, size, [colours[p] for p in dots], edgecolors="#66705f", linewidths=0.5, zorder=3
         )
+    least = 0.03 * float(np.ptp(scene.bounds, axis=0).max())
     for patch, centre in scene.centres.items() if labelled else ():
+        if (
+            patch in scene.outlines
+            and np.ptp(np.vstack(scene.outlines[patch]), axis=0).min() < least
+        ):
+            continue
         offset = (0, 0) if patch in scene.outlines else (0, 13)
         box = {"facecolor": "white", "alpha": 0.7, "pad": 1, "linewidth": 0}
         axes.annotate(
@@ -92,19 +103,57 @@ def _draw_land(axes: Axes, view: PlanView, scene: Scene) -> list[Artist]:
             ha="center",
             va="center",
             bbox=box,
-            zorder=5,
+            zorder=3.5,
         )
-    shades = {"No species": style.LAND[0], f"Most species ({most})": style.LAND[-1]}
-    return [
-        Patch(facecolor=c, edgecolor="#a5ab9f", label=name) for name, c in shades.items() if most
-    ]
+    return [Patch(facecolor=c, edgecolor="#a5ab9f", label=name) for name, c in shades.items()]
+
+
+def _fills(view: PlanView) -> tuple[Mapping[Id, str], dict[str, str]]:
+    """The patches' colours and their legend: one species' pieces, or else how many live there."""
+    colours, most = style.land_colours(view)
+    if len({habitat.species for habitat in view.instance.habitats}) != 1:
+        shades = {"No species": style.LAND[0], f"Most species ({most})": style.LAND[-1]}
+        return colours, shades if most else {}
+    (patches,) = standings(view).values()
+    own = {
+        patch: style.STANDINGS[standing][0] for standing, ids in patches.items() for patch in ids
+    }
+    return {**colours, **own}, {style.STANDINGS[s][1]: style.STANDINGS[s][0] for s in patches}
+
+
+def _draw_backdrop(axes: Axes, view: PlanView) -> list[Artist]:
+    """Habitat and records are drawn for a lone species only, as several would hide each other."""
+    backdrop, legend = backdrop_in(view.instance), list[Artist]()
+    names = list({habitat.species for habitat in view.instance.habitats})
+    found = backdrop.species.get(names[0], Occurrence()) if len(names) == 1 else Occurrence()
+    for layer, picture, label in (
+        ("habitat", found.habitat, "Habitat"),
+        ("no-build", backdrop.no_build, "No-build land"),
+    ):
+        if picture is not None:
+            west, south, east, north = picture.bounds
+            pixels = palette(layer)[picture.levels()]
+            axes.imshow(
+                pixels, extent=(west, east, south, north), aspect=axes.get_aspect(), zorder=1.5
+            )
+            legend.append(Patch(facecolor=style.COLOURS[layer], alpha=OPACITY, label=label))
+    for layer, points, label in (
+        ("records", found.records, "Record"),
+        ("collisions", backdrop.collisions, "Collision"),
+    ):
+        if points:
+            x, y = np.transpose(points)
+            legend.append(
+                axes.scatter(x, y, 7, style.COLOURS[layer], linewidths=0, zorder=2.5, label=label)
+            )
+    return legend
 
 
 def _draw_crossings(axes: Axes, view: PlanView, scene: Scene) -> list[Artist]:
     roles, scales = style.roles(view), style.marker_scales(view)
     crowding = style.crowding(len(roles))
     roads = [line for lines in scene.paths for line in lines]
-    width = 0.9 if scene.outlines else 0.5
+    width = 1.1 if scene.outlines else 0.5
     axes.add_collection(
         LineCollection(roads, colors=style.COLOURS["road"], linewidths=width * crowding)
     )

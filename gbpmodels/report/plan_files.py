@@ -10,7 +10,7 @@ from gbpmodels.formats.reading import StrPath, suffix_of
 from gbpmodels.formats.writing import check_outputs, write_text
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.problem.result import Result
-from gbpmodels.report.plan_view import PlanView, result_view
+from gbpmodels.report.plan_view import PlanView, Step, result_view
 from gbpmodels.support.errors import InputError
 from gbpmodels.support.extras import require_extra
 
@@ -59,7 +59,7 @@ def write_plan(view: PlanView, path: Path) -> None:
     elif suffix == ".xlsx":
         from gbpmodels.formats.workbook import write_sheets
 
-        summary = [{"item": name, "value": value} for name, value in view.facts]
+        summary = [{"item": name, "value": str(value)} for name, value in view.facts]
         write_sheets(
             path,
             {
@@ -75,7 +75,7 @@ def write_plan(view: PlanView, path: Path) -> None:
     elif suffix == ".html":
         from gbpmodels.report.html_report import write_html
 
-        write_html(view, path)
+        write_html([Step(view)], path)
     else:
         from gbpmodels.report.map_picture import write_picture
 

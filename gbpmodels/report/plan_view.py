@@ -1,9 +1,9 @@
 """A plan as every kind of output needs it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from gbpmodels.formats.instance_tables import flat
 from gbpmodels.landscape.instance import Instance
@@ -12,7 +12,8 @@ from gbpmodels.landscape.severance import severance_notes
 from gbpmodels.landscape.shares import WithShares, mean_shares
 from gbpmodels.problem.result import Result
 from gbpmodels.problem.stating import induced_subgraphs
-from gbpmodels.report.words import amount, share_text, status_words
+from gbpmodels.report.words import Money, grouped, share_text, status_words
+from gbpmodels.support.exact import Number
 
 
 def users_of(instance: Instance, built: Iterable[int]) -> dict[int, list[str]]:
@@ -54,6 +55,7 @@ class PlanView:
     listed: Sequence[int] | None = None
     unconnected: Sequence[str] = ()
     shares: WithShares = field(default_factory=WithShares)
+    habitat_measures: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     @cached_property
     def users(self) -> dict[int, list[str]]:
@@ -63,6 +65,29 @@ class PlanView:
     def credit(self) -> str:
         return str(self.instance.attributes.get("credit", ""))
 
+    def money(self, value: Number | None) -> str:
+        currency = self.instance.attributes.get("currency")
+        is_named = isinstance(currency, str) and value is not None
+        return f"{grouped(value)} {currency}" if is_named else grouped(value)
+
+    @property
+    def headline(self) -> list[tuple[str, str]]:
+        """The facts as a page or a picture shows them."""
+        return [(n, self.money(v.value) if isinstance(v, Money) else v) for n, v in self.facts]
+
+    @cached_property
+    def is_scored(self) -> bool:
+        return any(
+            c.site_score != 1 or "section_m" in c.attributes for c in self.instance.crossings
+        )
+
+    def record(self, e: int) -> Record:
+        """Among scored sites, a score of 1 is shown like any other."""
+        crossing = self.instance.crossings[e]
+        scored = replace(crossing, site_score=0) if self.is_scored else crossing
+        record = flat(crossing_record(scored))
+        return record | {"site_score": crossing.site_score} if self.is_scored else record
+
     @property
     def table_order(self) -> Sequence[int]:
         return self.built if self.listed is None else self.listed
@@ -71,12 +96,20 @@ class PlanView:
         return {"species": "; ".join(self.users.get(e, ())), **self.measures.get(e, {})}
 
     def table(self) -> list[Record]:
-        records = [flat(crossing_record(self.instance.crossings[e])) for e in self.table_order]
+        records = list(map(self.record, self.table_order))
         taken = dict.fromkeys(key for record in records for key in record)
         return [
             with_results(taken | record, self.results_for(e))
             for e, record in zip(self.table_order, records, strict=True)
         ]
+
+
+class Step(NamedTuple):
+    """One plan of a curve. `label` is for people, and `key` for the name of a column."""
+
+    view: PlanView
+    label: str = ""
+    key: str = ""
 
 
 def target_facts(instance: Instance) -> list[tuple[str, str]]:
@@ -97,12 +130,12 @@ def share_facts(plan: WithShares) -> list[tuple[str, str]]:
 def result_view(instance: Instance, title: str, result: Result) -> PlanView:
     facts = [
         ("Crossings to build", f"{len(result.indices):,}"),
-        ("Cost", amount(result.cost)),
+        ("Cost", Money(result.cost)),
         *target_facts(instance),
         *share_facts(result),
         ("Status", status_words(result.status, result.stop_reason)),
     ]
     if result.status != "optimal":
-        facts.append(("No plan costs less than", amount(result.bound)))
+        facts.append(("No plan costs less than", Money(result.bound)))
     notes = severance_notes(instance.crossings, instance.habitats)
     return PlanView(instance, title, result.indices, result.to_dict(), facts, notes, shares=result)

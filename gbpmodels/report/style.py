@@ -15,6 +15,17 @@ COLOURS = {
     "existing": "#0072b2",
     "forbidden": "#444444",
     "road": "#7d8186",
+    "section": "#f0a35e",
+    "habitat": "#3f8f4a",
+    "records": "#0b3d2e",
+    "collisions": "#c51b7d",
+    "no-build": "#55565c",
+}
+# The patches of one species: their fill, and what it means.
+STANDINGS = {
+    "connected": ("#eef2b9", "Connected piece"),
+    "apart": ("#cfe6ee", "A part that no crossing can join"),
+    "cut-off": ("#ecd3ea", "Left cut off"),
 }
 LABELS = {
     "build": "Build",

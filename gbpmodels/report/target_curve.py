@@ -4,14 +4,18 @@ from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
+from gbpmodels.landscape.instance import Instance
 from gbpmodels.problem.result import PLAN_VERSION, Result
 from gbpmodels.report.curves import CurveView, share_columns
+from gbpmodels.report.plan_view import Step, result_view
 from gbpmodels.report.style import COLOURS
 from gbpmodels.report.words import printable
 from gbpmodels.support.exact import Number
 
 
-def target_curve_view(title: str, results: Mapping[Number, Result]) -> CurveView:
+def target_curve_view(
+    instance: Instance, title: str, results: Mapping[Number, Result]
+) -> CurveView:
     steps = [{"target": target} | result.to_dict() for target, result in results.items()]
     table = [
         {"target": target, "cost": r.cost, "status": r.status, "bound": r.bound}
@@ -20,7 +24,17 @@ def target_curve_view(title: str, results: Mapping[Number, Result]) -> CurveView
         for target, r in results.items()
     ]
     document = {"version": PLAN_VERSION, "steps": steps}
-    return CurveView(title, "targets", document, table, partial(_plot, title, results))
+    percents = {target: f"{100 * float(target):.10g}" for target in results}
+    plans = [
+        Step(
+            result_view(instance.with_target(target), title, result),
+            f"Target {percents[target]}%",
+            f"at_{percents[target].replace('.', '_')}",
+        )
+        for target, result in results.items()
+        if result.cost is not None
+    ]
+    return CurveView(title, "targets", document, table, partial(_plot, title, results), plans)
 
 
 def _plot(title: str, results: Mapping[Number, Result], path: Path) -> None:

@@ -26,6 +26,31 @@ def amount(value: float | Decimal | None) -> str:
     return "-" if value is None else format(Decimal(str(value)), "f")
 
 
+def grouped(value: float | Decimal | None) -> str:
+    """For a reader: 4,000,000."""
+    return "-" if value is None else format(Decimal(str(value)), ",f")
+
+
+def distance_text(metres: float) -> str:
+    return f"{metres:,.0f} m" if metres < 1000 else f"{metres / 1000:,.{int(metres < 1e5)}f} km"
+
+
+def area_text(km2: float | None) -> str:
+    """To three digits, or to the square kilometre where that is more."""
+    return "-" if km2 is None else f"{km2:,.0f}" if km2 >= 99.95 else amount(Decimal(f"{km2:.3g}"))
+
+
+class Money(str):
+    """A cost as `amount` writes it, which a page may set with separators and a currency."""
+
+    value: float | Decimal | None
+
+    def __new__(cls, value: float | Decimal | None) -> "Money":
+        money = super().__new__(cls, amount(value))
+        money.value = value
+        return money
+
+
 def percent(fraction: float | None) -> str:
     if fraction is None:
         return "-"

@@ -7,7 +7,7 @@ from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.shares import WithShares, mean_shares
 from gbpmodels.planning.alternatives import Alternatives
 from gbpmodels.report.plan_view import PlanView
-from gbpmodels.report.words import amount, percent, share_text
+from gbpmodels.report.words import Money, amount, percent, share_text
 from gbpmodels.support.errors import counted, listing
 
 
@@ -21,7 +21,7 @@ def alternatives_view(instance: Instance, title: str, found: Alternatives) -> Pl
         }
         for e, count in found.frequency.items()
     }
-    costs = [amount(plan.cost) for plan in found.plans] or ["-"]
+    costs = [Money(plan.cost) for plan in found.plans] or [Money(None)]
     facts = [
         ("Plans", str(len(found.plans))),
         ("Cost of plan 1", costs[0]),

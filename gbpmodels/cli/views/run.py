@@ -6,19 +6,18 @@ from typing import Any
 from gbpmodels.cli.views.shares import print_shares
 from gbpmodels.cli.views.terminal import print_facts, print_table, say, status_text
 from gbpmodels.formats.delimited import cell_text, header_of
-from gbpmodels.formats.instance_tables import flat
 from gbpmodels.landscape.checks import RESERVED
 from gbpmodels.landscape.instance import Instance
-from gbpmodels.landscape.records import crossing_record
 from gbpmodels.problem.result import Result, Statistics
 from gbpmodels.report.curves import CurveView
-from gbpmodels.report.plan_view import target_facts, users_of
+from gbpmodels.report.plan_view import PlanView, target_facts
 from gbpmodels.report.words import STOP_REASONS, amount, percent, share_text
 from gbpmodels.support.errors import counted, listing
 from gbpmodels.support.exact import Number
 
 MOST_ROWS_SHOWN = 200
 MOST_OWN_COLUMNS = 3
+_OF_A_SITE = ("road", "site_lat", "site_lon", "site_score")
 
 
 def sizes(instance: Instance) -> str:
@@ -106,13 +105,18 @@ def _work(result: Result, statistics: Statistics) -> list[tuple[str, object]]:
 
 def print_crossings(instance: Instance, indices: Sequence[int], title: str) -> None:
     shown = {e: instance.crossings[e] for e in indices[:MOST_ROWS_SHOWN]}
-    users = users_of(instance, indices)
+    view = PlanView(instance, title, indices, {}, ())
+    users = view.users
     with_ids = any(crossing.id is not None for crossing in shown.values())
-    records = {e: flat(crossing_record(crossing)) for e, crossing in shown.items()}
+    records = {e: view.record(e) for e in shown}
     own = header_of(records.values())
-    own = [key for key in own if key not in (*RESERVED["edges"], "site_x", "site_y")][
-        :MOST_OWN_COLUMNS
-    ]
+    sited = [key for key in _OF_A_SITE if key in own] if "site_lat" in own else []
+    own = (
+        sited
+        or [key for key in own if key not in (*RESERVED["edges"], "site_x", "site_y")][
+            :MOST_OWN_COLUMNS
+        ]
+    )
     rows: list[list[Any]] = [
         [crossing.label] * with_ids
         + [crossing.source, crossing.target, amount(crossing.cost)]

@@ -1,58 +1,58 @@
-"use strict";
-const data = JSON.parse(document.getElementById("data").textContent);
-const map = document.getElementById("map");
-const box = map.viewBox.baseVal;
-const whole = { x: box.x, y: box.y, width: box.width, height: box.height };
-const all = (selector) => document.querySelectorAll(selector);
+// Choosing a step of the curve, a species and a crossing.
+const slider = document.getElementById("step");
+const chooser = document.getElementById("species");
+const stepNumber = () => Number(slider?.value ?? 0);
 
-function show(view) {
-  map.setAttribute("viewBox", [view.x, view.y, view.width, view.height].join(" "));
-  const pixel = 1 / map.getScreenCTM().a;
-  // Markers keep their size on screen; on a crowded map they start small and grow with zoom.
-  const growth = Math.min(1, data.crowding * Math.sqrt(whole.width / view.width));
-  map.style.setProperty("--pixel", pixel * growth);
-  for (const label of all("[data-room]")) {
-    label.style.display = label.dataset.room / pixel > 24 ? "" : "none";
-  }
-  if (data.metres) showScale(pixel * data.metres);
-}
-
-function showScale(metresPerPixel) {
-  const most = 140 * metresPerPixel;
-  const power = 10 ** Math.floor(Math.log10(most));
-  const length = power * [5, 2, 1].find((step) => step * power <= most);
-  const bar = document.getElementById("scale");
-  bar.style.width = `${length / metresPerPixel}px`;
-  bar.textContent = length >= 1000 ? `${length / 1000} km` : `${length} m`;
-}
-
-function zoom(factor, at = { x: box.x + box.width / 2, y: box.y + box.height / 2 }) {
-  const width = Math.min(Math.max(box.width / factor, whole.width / 500), whole.width * 2);
-  const ratio = width / box.width;
-  show({
-    x: at.x - (at.x - box.x) * ratio,
-    y: at.y - (at.y - box.y) * ratio,
-    width,
-    height: box.height * ratio,
-  });
-}
-
-function pointer(event) {
-  return new DOMPoint(event.clientX, event.clientY).matrixTransform(map.getScreenCTM().inverse());
-}
-
-function pickSpecies(number) {
-  const species = data.species[number];
-  document.body.classList.toggle("picked", Boolean(species));
-  for (const [kind, members] of [["patch", species?.patches], ["crossing", species?.crossings]]) {
-    const chosen = new Set(members);
-    for (const element of all(`[data-${kind}]`)) {
-      element.classList.toggle("on", chosen.has(Number(element.dataset[kind])));
+function showStep() {
+  const { label, ranked } = data.steps[stepNumber()];
+  if (slider) {
+    document.getElementById("step-label").textContent = label;
+    for (const part of ["opening", "ranking"]) {
+      const { content } = document.getElementById(`${part}-${stepNumber()}`);
+      document.getElementById(part).replaceChildren(content.cloneNode(true));
+    }
+    for (const dot of all("[data-step]")) {
+      dot.classList.toggle("current", Number(dot.dataset.step) === stepNumber());
     }
   }
-  document.getElementById("selection").textContent = species
-    ? `Patches: ${species.patches.length}. Crossings used: ${species.crossings.length}.`
-    : "";
+  const ranks = new Map(ranked.map((crossing, k) => [crossing, k + 1]));
+  const inSomeStep = new Set(data.steps.flatMap((step) => step.ranked));
+  for (const element of all("[data-crossing]")) {
+    const crossing = Number(element.dataset.crossing);
+    element.classList.toggle("unbuilt", inSomeStep.has(crossing) && !ranks.has(crossing));
+    element.querySelector(".rank")?.replaceChildren(ranks.get(crossing) ?? "");
+  }
+  const closeUps = new Map([...all("figure")].map((f) => [Number(f.dataset.crossing), f]));
+  for (const crossing of ranked) closeUps.get(crossing)?.parentNode.append(closeUps.get(crossing));
+  showSpecies();
+}
+
+function showSpecies() {
+  const { patches = {}, crossings } = data.steps[stepNumber()].species[chooser.value] ?? {};
+  const { habitat, records, recordCount } = data.species[chooser.value] ?? {};
+  document.body.classList.toggle("picked", Boolean(crossings));
+  const standings = new Map(
+    Object.entries(patches).flatMap(([standing, own]) => own.map((patch) => [patch, standing])),
+  );
+  for (const patch of all("[data-patch]")) {
+    patch.dataset.standing = standings.get(Number(patch.dataset.patch)) ?? "";
+    patch.classList.toggle("on", Boolean(patch.dataset.standing));
+  }
+  const used = new Set(crossings);
+  for (const element of all("[data-crossing]")) {
+    element.classList.toggle("on", used.has(Number(element.dataset.crossing)));
+  }
+  for (const [name, value] of Object.entries(habitat ?? { width: 0 })) {
+    document.getElementById("habitat").setAttribute(name, value);
+  }
+  document.getElementById("records").setAttribute("d", records ?? "");
+  const shown = { ...patches, habitat, records, richness: !crossings };
+  for (const entry of all("[data-shown]")) entry.hidden = !shown[entry.dataset.shown];
+  const counts = { Patches: standings.size, Records: recordCount, "Crossings used": used.size };
+  document.getElementById("selection").textContent = Object.entries(crossings ? counts : {})
+    .filter(([name, count]) => count || name !== "Records")
+    .map(([name, count]) => `${name}: ${count.toLocaleString("en")}.`)
+    .join(" ");
 }
 
 function pickCrossing(element) {
@@ -70,26 +70,18 @@ function pickCrossing(element) {
   map.scrollIntoView({ block: "center" });
 }
 
-let grabbed = null;
-map.addEventListener("pointerdown", (event) => (grabbed = pointer(event)));
-addEventListener("pointerup", () => (grabbed = null));
-addEventListener("pointermove", (event) => {
-  if (!grabbed) return;
-  const now = pointer(event);
-  const [x, y] = [box.x + grabbed.x - now.x, box.y + grabbed.y - now.y];
-  show({ x, y, width: box.width, height: box.height });
-});
-map.addEventListener("wheel", (event) => {
-  event.preventDefault();
-  zoom(event.deltaY < 0 ? 1.25 : 0.8, pointer(event));
-});
-document.getElementById("zoom-in").onclick = () => zoom(1.6);
-document.getElementById("zoom-out").onclick = () => zoom(1 / 1.6);
-document.getElementById("reset").onclick = () => show(whole);
-document.getElementById("species").onchange = (event) => pickSpecies(event.target.value);
-for (const element of all(".marker, tr[data-crossing]")) {
-  element.onclick = () => pickCrossing(element);
-  element.onkeydown = (event) => event.key === "Enter" && pickCrossing(element);
+function pickAt({ target }) {
+  const crossing = target.closest?.(".marker, tr[data-crossing]");
+  if (crossing) pickCrossing(crossing);
+  if (target.dataset?.step) {
+    slider.value = target.dataset.step;
+    showStep();
+  }
 }
-addEventListener("resize", () => show(box));
-show(whole);
+
+addEventListener("click", pickAt);
+addEventListener("keydown", (event) => event.key === "Enter" && pickAt(event));
+addEventListener("beforeprint", () => all("details").forEach((list) => (list.open = true)));
+chooser.onchange = showSpecies;
+slider?.addEventListener("input", showStep);
+showStep();

@@ -1,0 +1,54 @@
+"""A plan under a budget, as every kind of output needs it."""
+
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.planning.budget import BudgetPlan
+from gbpmodels.report.plan_view import PlanView, share_facts, target_facts
+from gbpmodels.report.words import Money, amount, status_words
+from gbpmodels.support.errors import listing
+from gbpmodels.support.exact import Number, total
+
+
+def budget_view(instance: Instance, title: str, plan: BudgetPlan) -> PlanView:
+    everything = total(habitat.weight for habitat in instance.habitats)
+    by_plan = sum(habitat.connected_by_plan for habitat in plan.habitats)
+    connected = f"{by_plan} of {by_plan + len(plan.unconnected)} habitats"
+    if already := len(plan.connected) - by_plan:
+        connected += f"; {already} more needed nothing"
+    facts = [
+        ("Budget", Money(plan.budget)),
+        ("Cost", Money(plan.cost)),
+        *([] if plan.partial else [*target_facts(instance), ("Connected", connected)]),
+        *share_facts(plan),
+        ("Weight", f"{weight_text(plan, plan.weight)} of {amount(everything)}"),
+        ("Status", status_words(plan.status, plan.stop_reason)),
+    ]
+    notes = [f"Not connected: {listing(plan.unconnected, 30)}."] * bool(
+        plan.unconnected and not plan.partial
+    )
+    notes += [*filter(None, [open_question(plan)]), *plan.notes]
+    return PlanView(
+        instance,
+        title,
+        plan.indices,
+        plan.to_dict(),
+        facts,
+        notes,
+        unconnected=plan.unconnected,
+        shares=plan,
+    )
+
+
+def weight_text(plan: BudgetPlan, weight: Number | None) -> str:
+    return f"{weight:.4f}" if plan.partial and weight is not None else amount(weight)
+
+
+def open_question(plan: BudgetPlan) -> str:
+    if plan.weight != plan.weight_bound:
+        most = weight_text(plan, plan.weight_bound)
+        return f"Not proved: budget {amount(plan.budget)} may reach a weight of up to {most}."
+    if plan.cost != plan.cost_bound:
+        return (
+            f"The weight for budget {amount(plan.budget)} is proved the greatest, but it may "
+            f"cost as little as {amount(plan.cost_bound)}."
+        )
+    return ""

@@ -1,0 +1,45 @@
+"""What a plan does on the ground: which patches it connects, and which crossings matter most."""
+
+from collections import defaultdict
+from typing import Literal
+
+from gbpmodels.algorithms.losses import plan_losses
+from gbpmodels.landscape.connectivity import Network
+from gbpmodels.landscape.parts import Habitat, Id
+from gbpmodels.landscape.shares import habitats_by_species
+from gbpmodels.report.plan_view import PlanView
+from gbpmodels.support.clock import Clock
+
+Standing = Literal["connected", "apart", "cut-off"]
+
+
+def standings(view: PlanView) -> dict[str, dict[Standing, list[Id]]]:
+    """Each species' patches: in its heaviest piece, in that of another part, or in neither."""
+    network = Network.after(view.instance, [view.instance.crossings[e] for e in view.built])
+    found = {}
+    for name, parts in habitats_by_species(view.instance).items():
+        patches: dict[Standing, list[Id]] = defaultdict(list)
+        weighed = sorted((_weighed_pieces(network, part) for part in parts), key=lambda p: -p[0][0])
+        for k, ((_, heaviest), *others) in enumerate(weighed):
+            patches["apart" if k else "connected"] += heaviest
+            patches["cut-off"] += [patch for _, piece in others for patch in piece]
+        found[name] = {standing: ids for standing, ids in patches.items() if ids}
+    return found
+
+
+def _weighed_pieces(network: Network, habitat: Habitat) -> list[tuple[float, list[Id]]]:
+    amounts = dict(zip(habitat.patches, map(float, habitat.amounts or ()), strict=False))
+    pieces = [(sum(amounts.get(p, 1) for p in piece), piece) for piece in network.pieces(habitat)]
+    return sorted(pieces, key=lambda pair: -pair[0])
+
+
+def ranking(view: PlanView) -> dict[int, float | None]:
+    """The crossings from first to last, each with the share that is lost without it.
+
+    A question that has an order of its own keeps it.
+    """
+    if view.listed is not None:
+        return dict.fromkeys(view.listed)
+    losses, crossings = plan_losses(view.instance, view.built, Clock()), view.instance.crossings
+    order = sorted(view.built, key=lambda e: (-losses[e]["share_lost"], -crossings[e].site_score))
+    return {e: losses[e]["share_lost"] for e in order}

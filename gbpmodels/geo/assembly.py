@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import closing
 from typing import Any
 
 import shapely
@@ -37,7 +38,7 @@ OSM_CREDIT = "Roads © OpenStreetMap contributors, ODbL"
 
 def assemble(recipe: Recipe) -> Instance:
     files = Files(TableOptions(recipe.columns, recipe.decimal, recipe.encoding))
-    with offline(), collector_paused(), recorded_notices() as heard:
+    with offline(), collector_paused(), closing(files.rasters), recorded_notices() as heard:
         try:
             instance = _instance(recipe, files)
         except shapely.errors.GEOSException as error:

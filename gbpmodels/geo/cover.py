@@ -10,6 +10,7 @@ import shapely
 from gbpmodels.geo.inputs.grid import Fractions, Grid
 from gbpmodels.geo.inputs.layer import AREAS, Floats, Integers, Shapes
 from gbpmodels.geo.inputs.raster import Frame, Raster
+from gbpmodels.geo.segments import subdivided
 
 
 @dataclass
@@ -56,12 +57,15 @@ class Cover:
         found = shapely.contains_xy(self.union, *spots.xy[which].T).astype(np.float32)
         for raster in self.rasters:
             rows, columns = spots.cells_in(raster.frame)
-            np.maximum(found, raster.at((rows[which], columns[which])), out=found)
+            np.maximum(found, raster.at(rows[which], columns[which]), out=found)
         return np.array(found)
 
-    def along(self, lines: Shapes) -> shapely.Geometry:
-        """The cover as one shape, which is complete where these lines run."""
-        cells = [cell for raster in self.rasters for cell in raster.cells_along(lines)]
+    def along(self, segments: Floats) -> shapely.Geometry:
+        """The cover as one shape, which is complete where these segments run."""
+        cells: list[shapely.Geometry] = []
+        for raster in self.rasters if len(segments) else ():
+            points = subdivided(segments, raster.cell_sides[0])[0].reshape(-1, 2)
+            cells += raster.cells_around(points).tolist()
         union = shapely.union_all([self.union, *cells]) if cells else self.union
         shapely.prepare(union)
         return union

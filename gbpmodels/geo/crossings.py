@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from gbpmodels.geo.borders import Borders
-from gbpmodels.geo.cover import Cover
+from gbpmodels.geo.cover import Cover, polygons_in
 from gbpmodels.geo.geojson import position
 from gbpmodels.geo.inputs.layer import Floats, Integers, Shapes
 from gbpmodels.geo.roads import Roads
@@ -29,7 +29,7 @@ class Stretches:
         middles = borders.segments.mean(axis=1)
         self.spans = np.stack([middles, borders.across], axis=1)
         self.wide = lengths(self.spans) > 0
-        self.no_build = no_build.along(np.append(self.lines, as_lines(self.spans[self.wide])))
+        self.no_build = no_build.along(np.concatenate([borders.segments, self.spans[self.wide]]))
         near = roads.nearest(shapely.points(middles))[0]
         far = near.copy()
         far[self.wide] = roads.nearest(shapely.points(borders.across[self.wide]))[0]
@@ -100,8 +100,13 @@ class Stretches:
         """What is left of each piece where a crossing would touch no no-build area."""
         allowed = self.lines.copy()
         if not self.no_build.is_empty:
-            touched = shapely.intersects(self.no_build, self.lines)
-            allowed[touched] = shapely.difference(self.lines[touched], self.no_build)
+            zones = polygons_in([self.no_build])
+            zone, line = shapely.STRtree(self.lines).query(zones, "intersects")
+            # Each line is cut by its own few zones, as all together may be a whole country's towns.
+            touched, group = np.unique(np.sort(line), return_inverse=True)
+            if len(touched):
+                own = shapely.multipolygons(zones[zone[np.argsort(line)]], indices=group)
+                allowed[touched] = shapely.difference(self.lines[touched], own)
             blocked = shapely.intersects(self.no_build, as_lines(self.spans[self.wide]))
             allowed[np.flatnonzero(self.wide)[blocked]] = shapely.LineString()
         return allowed

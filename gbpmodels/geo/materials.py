@@ -87,7 +87,7 @@ def _species(
     records, rasters = [], list[tuple[str, Raster]]()
     for tally in tallies:
         if is_raster(tally.source.path):
-            rasters += read_rasters(tally, area, optional=several).items()
+            rasters += read_rasters(files.rasters, tally, area, optional=several).items()
         else:
             records.append(
                 with_cells(read_records(files, tally, recipe.kept), recipe.cell_size, several)
@@ -105,7 +105,7 @@ def _cover(tallies: list[Tally], files: Files, area: Area) -> Cover:
     cover = Cover()
     for tally in tallies:
         if is_raster(tally.source.path):
-            cover.rasters += read_rasters(tally, area, optional=True).values()
+            cover.rasters += read_rasters(files.rasters, tally, area, optional=True).values()
         else:
             cover.shapes += _placed(files.layer(tally, (AREAS,)), tally, area, True).shapes.tolist()
     return cover

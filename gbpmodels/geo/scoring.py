@@ -16,7 +16,7 @@ from scipy.spatial import KDTree
 
 from gbpmodels.geo.collisions import Collisions
 from gbpmodels.geo.inputs.layer import Floats, Integers
-from gbpmodels.geo.tracks import Tracks
+from gbpmodels.geo.tracks import STEP, Tracks
 from gbpmodels.geo.whereabouts import Whereabouts
 from gbpmodels.landscape.parts import Crossing
 
@@ -47,7 +47,9 @@ class Scoring:
         self.users = np.sum(
             [np.zeros(len(crossings)), *(s.can_use for s in species.values())], axis=0
         )
-        sparse = tracks.every(math.ceil(self.users[tracks.owner].sum() / _MOST_LOOKUPS) or 1)
+        finest = min((s.whereabouts.grain for s in species.values()), default=0)
+        stride = max(self.users[tracks.owner].sum() / _MOST_LOOKUPS, finest // STEP, 1)
+        sparse = tracks.every(math.ceil(stride))
         closeness = self._closeness(tracks.xy[sparse], tracks.owner[sparse])
         danger = self._danger(tracks.xy, tracks.owner)
         self.worst = danger.max()

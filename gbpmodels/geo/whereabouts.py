@@ -27,6 +27,7 @@ class Whereabouts:
             for xy, patches, grain in places
             if len(xy)
         ]
+        self.grain = min((grain for _, grain in self._trees), default=0)
 
     def distances(self, xy: Floats, patches: Integers) -> Floats:
         """From each point on a road into the patch given with it. Infinite if it holds nothing."""

@@ -57,6 +57,11 @@ def write_html(steps: Sequence[Step], path: Path) -> None:
             for step, order in zip(steps, rankings, strict=True)
         ],
         species=list(species),
+        unconnected={
+            h.species
+            for h in whole.instance.habitats
+            if h.name in whole.unconnected and len(steps) == 1
+        },
         close_ups=[close_ups.of(e) for e in every[:MOST_CLOSE_UPS]],
         more_close_ups=len(every) > MOST_CLOSE_UPS,
         provenance=provenance(whole.instance),

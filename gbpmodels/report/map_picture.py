@@ -43,8 +43,11 @@ def write_picture(view: PlanView, path: Path) -> None:
             axes.plot([low[0], low[0] + length], [low[1]] * 2, color="black", lw=3, clip_on=False)
             axes.annotate(label, (low[0], low[1]), (0, 5), textcoords="offset points")
         figure.suptitle(printable(textwrap.fill(view.title, 70)), fontsize=14, weight="bold")
-        facts = "  ·  ".join(f"{name}: {value}" for name, value in view.headline)
-        axes.set_title(printable(textwrap.fill(facts, 110)), fontsize=10)
+        facts = [f"{name}: {value}" for name, value in view.headline]
+        lines = ("  ·  ".join(facts[k : k + 3]) for k in range(0, len(facts), 3))
+        axes.set_title(
+            printable("\n".join(textwrap.fill(line, 110) for line in lines)), fontsize=10
+        )
         credit = textwrap.fill(printable(view.credit), 140)
         figure.legend(
             handles=legend, loc="outside lower center", ncols=min(len(legend), 4), frameon=False

@@ -14,7 +14,7 @@ COLOURS = {
     "considered": "#e69f00",
     "existing": "#0072b2",
     "forbidden": "#444444",
-    "road": "#7d8186",
+    "road": "#54585d",
     "section": "#f0a35e",
     "habitat": "#3f8f4a",
     "records": "#0b3d2e",

@@ -3,8 +3,11 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pyproj
+import rasterio
 import shapely
+from rasterio.transform import from_origin
 
 import gbpmodels
 
@@ -77,3 +80,25 @@ def site(crossing):
 
 def ranges(instance):
     return {habitat.name: set(habitat.patches) for habitat in instance.habitats}
+
+
+def amounts(instance):
+    return {h.name: dict(zip(h.patches, h.amounts, strict=True)) for h in instance.habitats}
+
+
+def paint(name, value, cell=100, crs=CRS, kind="float32", nodata=None, stated=True):
+    """A raster over the square, with `value(x, y)` at each cell's centre."""
+    back = pyproj.Transformer.from_crs(crs, CRS, always_xy=True)
+    west, south, east, north = back.transform_bounds(
+        EAST, NORTH, EAST + 20_000, NORTH + 20_000, direction="INVERSE"
+    )
+    centres = np.arange(west + cell / 2, east, cell), np.arange(north - cell / 2, south, -cell)
+    x, y = back.transform(*np.meshgrid(*centres))
+    values = value((x - EAST) / 1000, (y - NORTH) / 1000).astype(kind)
+    transform = from_origin(west, north, cell, cell)
+    size = values.shape[::-1]
+    with rasterio.open(
+        name, "w", "GTiff", *size, 1, crs if stated else None, transform, kind, nodata
+    ) as file:
+        file.write(values, 1)
+    return name

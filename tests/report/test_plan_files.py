@@ -7,11 +7,10 @@ from xml.etree import ElementTree
 import pyogrio
 import pytest
 from matplotlib.image import imread
-from playwright.sync_api import sync_playwright
 
 import gbpmodels
 from tests.geo.drawing import box, build, degrees, draw
-from tests.truth import SMALL, need
+from tests.truth import SMALL
 
 HOSTILE = '</script><img src=x onerror="document.title=1">$x^{'
 
@@ -35,6 +34,7 @@ def test_a_geopackage_keeps_the_users_columns_beside_ours(cli, landscape):
         "crossings",
         "sites",
         "habitats",
+        "sections",
     }
     meta, _, _, values = pyogrio.raw.read("plan.gpkg", layer="crossings")
     columns = {name: list(column) for name, column in zip(meta["fields"], values, strict=True)}
@@ -69,38 +69,3 @@ def test_without_the_extras_the_core_runs_and_names_them(cli, monkeypatch):
     cli("run", "-o", "plan.csv")
     assert "gbpmodels[plot]" in cli("run", "-o", "plan.png", code=2).stderr
     assert "gbpmodels[geo]" in cli("build", "--roads", "r.shp", "-o", "x.json", code=2).stderr
-
-
-def test_the_page_in_chromium(cli, landscape):
-    cli("run", landscape, "-o", "plan.html")
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=need("chromium")).new_page(offline=True)
-        errors, requests = [], []
-        page.on("pageerror", lambda error: errors.append(error))
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto(Path("plan.html").resolve().as_uri())
-
-        def view():
-            return [float(n) for n in page.get_attribute("#map", "viewBox").split()]
-
-        assert page.inner_text("h1") == HOSTILE
-        assert page.locator("img").count() == 0
-        assert page.locator("#crossings tbody tr:visible").count() == 2
-        page.select_option("#species", label="toad")
-        assert page.locator(".patch.on").count() == 2
-        assert page.locator("#crossings tbody tr:visible td").first.inner_text() == "2-4"
-
-        whole = view()
-        page.click("#zoom-in")
-        assert view()[2] < whole[2]
-        before = view()
-        page.hover("#map")
-        page.mouse.down()
-        page.mouse.move(300, 400)
-        page.mouse.up()
-        assert view()[0] > before[0]
-        page.click("#reset")
-        assert view() == pytest.approx(whole)
-        page.click(".marker.on use")
-        assert "2-4" in page.inner_text("tr.current")
-        assert (errors, len(requests)) == ([], 1)

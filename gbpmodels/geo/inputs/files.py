@@ -13,7 +13,7 @@ from gbpmodels.formats.table import TableOptions, header_key
 from gbpmodels.geo.inputs import osm
 from gbpmodels.geo.inputs.gis_file import GIS_SUFFIXES, GIS_SUFFIXES_WITH_OSM, read_gis
 from gbpmodels.geo.inputs.layer import AREAS, KINDS, LINES, Layer, joined, valid_areas
-from gbpmodels.geo.inputs.raster_file import DRIVERS, is_raster
+from gbpmodels.geo.inputs.raster_file import DRIVERS, OpenRasters, is_raster
 from gbpmodels.geo.inputs.table_file import holds_table, read_rows
 from gbpmodels.geo.inputs.tally import FILTERED, Tally
 from gbpmodels.geo.source import Source
@@ -26,6 +26,7 @@ _IN_FOLDERS = (DRIVERS, {*GIS_SUFFIXES, ".zip"} - {".json"}, (".csv", ".tsv", ".
 class Files:
     options: TableOptions
     tallies: list[Tally] = field(default_factory=list)
+    rasters: OpenRasters = field(default_factory=OpenRasters)
 
     def tally(self, flag: str, source: Source) -> Tally:
         """Start the account of a file."""

@@ -1,6 +1,7 @@
 """A raster as a weight from 0 to 1 for each cell, seen from the area's CRS."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,13 +9,13 @@ import numpy as np
 import rasterio.windows
 import shapely
 from numpy.typing import NDArray
-from rasterio.features import rasterize, shapes
+from rasterio.features import shapes
 from rasterio.transform import Affine
 from rasterio.warp import Resampling, reproject
 from rasterio.windows import Window
 
 from gbpmodels.geo.inputs.grid import Fractions, Grid
-from gbpmodels.geo.inputs.layer import Floats, Layer, Shapes
+from gbpmodels.geo.inputs.layer import Floats, Integers, Layer, Shapes
 from gbpmodels.geo.inputs.projection import moved_points, parse_crs, projected
 from gbpmodels.geo.inputs.raster_file import WINDOW_SIDE, Band, like, windows_in
 from gbpmodels.geo.source import Choice
@@ -93,37 +94,37 @@ class Raster:
                 )[0]
         return painted
 
-    def at(self, cells: tuple[Floats, Floats]) -> Fractions:
-        """The weight at these rows and columns."""
-        rows, columns = cells
+    def at(self, rows: Floats, columns: Floats) -> Fractions:
         found = np.zeros(len(rows), np.float32)
+        for window, inside, row, column in self._windows_around(rows, columns):
+            found[inside] = self.weights(window)[row, column]
+        return found
+
+    def cells_around(self, xy: Floats) -> Shapes:
+        """The cells of some weight at and next to these points, as polygons in the area's CRS."""
+        frame, found = self.frame, []
+        cells = np.unique(np.floor(frame.cells_at(xy)).T @ [1, 1j])
+        cells = np.add.outer(
+            cells, [row + 1j * column for row in (-1, 0, 1) for column in (-1, 0, 1)]
+        ).ravel()
+        for window, _, row, column in self._windows_around(cells.real, cells.imag):
+            held = np.zeros((window.height, window.width), np.uint8)
+            held[row, column] = self.weights(window)[row, column] > 0
+            transform = rasterio.windows.transform(window, frame.transform)
+            found += [shapely.geometry.shape(s) for s, _ in shapes(held, held > 0, 4, transform)]
+        return projected(Layer("", np.array(found, object), {}, frame.crs), frame.area_crs)
+
+    def _windows_around(
+        self, rows: Floats, columns: Floats
+    ) -> Iterator[tuple[Window, NDArray[np.bool_], Integers, Integers]]:
+        """Each with which of these cells it holds, and their rows and columns within it."""
         for window in windows_in(Window(0, 0, *self.frame.shape[::-1])):
             (top, bottom), (left, right) = window.toranges()
             inside = (rows >= top) & (rows < bottom) & (columns >= left) & (columns < right)
             if inside.any():
                 row, column = rows[inside].astype(int), columns[inside].astype(int)
                 tight = Window(column.min(), row.min(), np.ptp(column) + 1, np.ptp(row) + 1)
-                found[inside] = self.weights(tight)[row - row.min(), column - column.min()]
-        return found
-
-    def cells_along(self, lines: Shapes) -> Shapes:
-        """The cells of some weight that these shapes touch, as polygons in the area's CRS."""
-        frame, found = self.frame, []
-        whole = frame.window_over(tuple(shapely.total_bounds(lines))) if len(lines) else None
-        lines = projected(Layer("", lines, {}, frame.area_crs), frame.crs)
-        tree = shapely.STRtree(lines)
-        for window in windows_in(whole) if whole else ():
-            transform = rasterio.windows.transform(window, frame.transform)
-            outline = cell_outline(transform, (window.height, window.width))
-            if len(near := lines[tree.query(outline)]):
-                weights = self.weights(window)
-                cells = rasterize(
-                    near, weights.shape, transform=transform, all_touched=True, dtype=np.uint8
-                ) & (weights > 0)
-                found += [
-                    shapely.geometry.shape(s) for s, _ in shapes(cells, cells > 0, 4, transform)
-                ]
-        return projected(Layer("", np.array(found, object), {}, frame.crs), frame.area_crs)
+                yield tight, inside, row - row.min(), column - column.min()
 
 
 def cell_outline(transform: Affine, shape: tuple[int, int]) -> shapely.Polygon:

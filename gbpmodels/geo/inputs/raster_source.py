@@ -11,7 +11,7 @@ from gbpmodels.formats.cells import text_of
 from gbpmodels.geo.inputs.layer import Layer
 from gbpmodels.geo.inputs.projection import Area, parse_crs, with_crs
 from gbpmodels.geo.inputs.raster import Frame, Raster, cell_outline, weights_of
-from gbpmodels.geo.inputs.raster_file import Band, opened, windows_in
+from gbpmodels.geo.inputs.raster_file import Band, OpenRasters, windows_in
 from gbpmodels.geo.inputs.tally import EMPTY_CELL, FILTERED, NODATA, Tally
 from gbpmodels.geo.source import Choice, Source
 from gbpmodels.support.errors import InputError, listing, notices, quote
@@ -19,18 +19,18 @@ from gbpmodels.support.errors import InputError, listing, notices, quote
 _KEYS = ("band", "nodata", "value")
 
 
-def read_rasters(tally: Tally, area: Area, optional: bool) -> dict[str, Raster]:
+def read_rasters(files: OpenRasters, tally: Tally, area: Area, optional: bool) -> dict[str, Raster]:
     """By name: that of the file, or for a stack those of its bands."""
     source = tally.source
     choice, nodata = _choice(source), _setting(source, "nodata")
-    with opened(source.path) as dataset:
+    with files.dataset(source.path) as dataset:
         frame, names = _frame(source, dataset, area, optional), _band_names(source, dataset)
     sides = frame.cell_sides(area.shape.centroid)
     if not all(0 < side < math.inf for side in sides):
         raise InputError(f"{source.path}: its CRS does not reach the area")
     return {
         name: _surveyed(
-            Raster(Band(source.path, k, nodata), choice, frame, sides), tally, area, optional
+            Raster(Band(files, source.path, k, nodata), choice, frame, sides), tally, area, optional
         )
         for k, name in names.items()
     }
@@ -111,7 +111,7 @@ def _surveyed(raster: Raster, tally: Tally, area: Area, optional: bool) -> Raste
     low, high, used, partial = math.inf, -math.inf, 0, False
     for window in windows_in(whole) if whole else ():
         values, known = raster.band.read(window)
-        if (stated := values[known]).size:
+        if (stated := values if known.all() else values[known]).size:
             low, high = min(low, float(stated.min())), max(high, float(stated.max()))
         with np.errstate(over="ignore"):
             weights = weights_of(values, known, raster.choice)

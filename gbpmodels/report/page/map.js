@@ -12,7 +12,7 @@ function show(view) {
   const growth = Math.min(1, data.crowding * Math.sqrt(whole.width / view.width));
   map.style.setProperty("--pixel", pixel * growth);
   for (const label of all("[data-room]")) {
-    label.style.display = label.dataset.room / pixel > 70 ? "" : "none";
+    label.style.display = label.dataset.room / pixel > 150 ? "" : "none";
   }
   if (data.metres) showScale(pixel * data.metres);
 }

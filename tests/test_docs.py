@@ -9,10 +9,6 @@ from tests.truth import ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
-
-
 def test_the_reference_lists_the_public_names_and_each_one_exists():
     text = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
     listed = re.findall(r"(?m)^\| `(\w+)", text.split("## Python")[1].split("## Results")[0])
@@ -20,17 +16,30 @@ def test_the_reference_lists_the_public_names_and_each_one_exists():
     assert all(getattr(gbpmodels, name) for name in listed)
 
 
+def words(line):
+    return re.sub(r"[0-9.]+ m?s\b", "TIME", line).split()
+
+
 @pytest.mark.parametrize(
-    "name", ["formats", "formulations", "solvers", "extending", "planning", "shares"]
+    "name",
+    ["maps", "report", "formats", "formulations", "solvers", "extending", "planning", "shares"],
 )
-def test_the_commands_and_code_of_a_page_run(cli, name):
-    page = ROOT / "docs" / f"{name}.md"
-    commands = [line for block in blocks(page, "sh") for line in block.splitlines()]
-    assert commands or blocks(page, "python")
-    for command in commands:
-        cli(*shlex.split(command)[1:])
-    for code in blocks(page, "python"):
-        exec(code, {})
+def test_a_page_runs_and_prints_what_it_shows(cli, name, capsys):
+    """A `text` block has lines that the block before it prints, in their order."""
+    page = (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
+    blocks = re.findall(r"```(sh|python|text)\n(.*?)```", page, re.DOTALL)
+    assert blocks
+    for language, block in blocks:
+        if language == "sh":
+            commands = block.replace("\\\n", "").splitlines()
+            printed = "".join(cli(*shlex.split(command)[1:]).output for command in commands)
+        elif language == "python":
+            exec(block, {})
+            printed = capsys.readouterr().out
+        else:
+            lines = map(words, printed.splitlines())
+            for shown in map(words, block.splitlines()):
+                assert shown in ([], ["..."]) or shown in lines, printed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

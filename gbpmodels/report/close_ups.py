@@ -41,11 +41,7 @@ class CloseUps:
         def dots(points: Points) -> str:
             return canvas.dots(points[((points >= low) & (points <= high)).all(axis=1)])
 
-        users = (
-            habitat.species
-            for habitat in self.view.instance.habitats
-            if habitat.species in self.records and habitat.name in self.view.users[e]
-        )
+        users = filter(self.records.__contains__, self.view.species_using(e))
         length, words = scale_bar(2 * reach[1])
         return {
             "number": e,

@@ -135,11 +135,10 @@ def _occurrence(found: Occurrence, canvas: Canvas) -> dict[str, Any]:
 def _step_data(step: Step, order: Mapping[int, object]) -> dict[str, Any]:
     view = step.view
     number = {patch.id: k for k, patch in enumerate(view.instance.patches)}
-    species_of = {habitat.name: habitat.species for habitat in view.instance.habitats}
     used = defaultdict(list)
-    for e, habitats in view.users.items():
-        for habitat in habitats:
-            used[species_of[habitat]].append(e)
+    for e in view.users:
+        for name in view.species_using(e):
+            used[name].append(e)
     return {
         "label": step.label,
         "ranked": list(order),

@@ -1,7 +1,7 @@
 """A plan as a map in PNG, SVG or PDF."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +12,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.path import Path as Outline
 
-from gbpmodels.formats.backdrop import Occurrence, backdrop_in
+from gbpmodels.formats.backdrop import Backdrop, Occurrence, backdrop_in
 from gbpmodels.landscape.parts import Id
+from gbpmodels.landscape.shares import habitats_by_species
 from gbpmodels.report import style
 from gbpmodels.report.figures import figure_at
 from gbpmodels.report.outcome import standings
@@ -22,13 +23,22 @@ from gbpmodels.report.scene import Scene, map_scale, scale_bar, scene_of
 from gbpmodels.report.tints import OPACITY, palette
 from gbpmodels.report.words import printable
 
-MOST_LABELLED_PATCHES = 60
+MOST_LABELLED_PATCHES, MOST_LABELLED_SITES = 60, 30
+_LABEL_BOX = {"facecolor": "white", "alpha": 0.7, "pad": 1, "linewidth": 0}
+# The habitats of more species would hide each other.
+MOST_SPECIES_DRAWN = 3
 _MARKERS = {"build": "o", "essential": "D", "considered": "^", "existing": "s", "forbidden": "X"}
 
 
 def write_picture(view: PlanView, path: Path) -> None:
     scene = scene_of(view.instance)
     squeeze, in_metres = map_scale(view.instance, scene)
+    backdrop, names = backdrop_in(view.instance), habitats_by_species(view.instance)
+    shown = [
+        backdrop.species[n]
+        for n in names
+        if n in backdrop.species and len(names) <= MOST_SPECIES_DRAWN
+    ]
     low, high = scene.bounds
     shape = float(np.clip((high - low)[1] / ((high - low)[0] * squeeze), 0.35, 1.35))
     with figure_at(path, 8, 8 * shape + 1.2) as figure:
@@ -36,17 +46,28 @@ def write_picture(view: PlanView, path: Path) -> None:
             xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=1 / squeeze
         )
         axes.set_axis_off()
-        legend = _draw_land(axes, view, scene) + _draw_backdrop(axes, view)
+        legend = _draw_land(axes, view, scene, bool(shown)) + _draw_backdrop(axes, backdrop, shown)
         legend = _draw_crossings(axes, view, scene) + legend
         if in_metres:
             length, label = scale_bar(float(high[0] - low[0]))
             axes.plot([low[0], low[0] + length], [low[1]] * 2, color="black", lw=3, clip_on=False)
             axes.annotate(label, (low[0], low[1]), (0, 5), textcoords="offset points")
-        figure.suptitle(printable(textwrap.fill(view.title, 70)), fontsize=14, weight="bold")
         facts = [f"{name}: {value}" for name, value in view.headline]
         lines = ("  ·  ".join(facts[k : k + 3]) for k in range(0, len(facts), 3))
         axes.set_title(
             printable("\n".join(textwrap.fill(line, 110) for line in lines)), fontsize=10
+        )
+        title = printable(textwrap.fill(view.title, 70))
+        axes.annotate(
+            title,
+            (0.5, 1),
+            (0, 5),
+            axes.title,
+            "offset points",
+            ha="center",
+            va="bottom",
+            size=14,
+            weight="bold",
         )
         credit = textwrap.fill(printable(view.credit), 140)
         figure.legend(
@@ -65,8 +86,8 @@ def write_picture(view: PlanView, path: Path) -> None:
         )
 
 
-def _draw_land(axes: Axes, view: PlanView, scene: Scene) -> list[Artist]:
-    colours, shades = _fills(view)
+def _draw_land(axes: Axes, view: PlanView, scene: Scene, with_habitat: bool) -> list[Artist]:
+    colours, shades = _fills(view, with_habitat)
     outlines = [
         Outline.make_compound_path(*(Outline(ring, closed=True) for ring in rings))
         for rings in scene.outlines.values()
@@ -81,6 +102,11 @@ def _draw_land(axes: Axes, view: PlanView, scene: Scene) -> list[Artist]:
             transform=axes.transData,
         )
     )
+    veils = [style.STANDINGS[standing][0] for standing in ("apart", "cut-off")]
+    veiled = [k for k, fill in enumerate(fills) if fill in veils]
+    veil = PathCollection([outlines[k] for k in veiled], facecolors=[fills[k] for k in veiled])
+    veil.set(alpha=style.VEIL, linewidth=0, zorder=1.7, transform=axes.transData)
+    axes.add_collection(veil)
     labelled = len(scene.centres) <= MOST_LABELLED_PATCHES
     dots = [patch for patch in scene.centres if patch not in scene.outlines]
     if dots:
@@ -97,7 +123,6 @@ def _draw_land(axes: Axes, view: PlanView, scene: Scene) -> list[Artist]:
         ):
             continue
         offset = (0, 0) if patch in scene.outlines else (0, 13)
-        box = {"facecolor": "white", "alpha": 0.7, "pad": 1, "linewidth": 0}
         axes.annotate(
             printable(patch)[:24],
             tuple(centre),
@@ -105,16 +130,18 @@ def _draw_land(axes: Axes, view: PlanView, scene: Scene) -> list[Artist]:
             textcoords="offset points",
             ha="center",
             va="center",
-            bbox=box,
+            bbox=_LABEL_BOX,
             zorder=3.5,
         )
     return [Patch(facecolor=c, edgecolor="#a5ab9f", label=name) for name, c in shades.items()]
 
 
-def _fills(view: PlanView) -> tuple[Mapping[Id, str], dict[str, str]]:
+def _fills(view: PlanView, with_habitat: bool) -> tuple[Mapping[Id, str], dict[str, str]]:
     """The patches' colours and their legend: one species' pieces, or else how many live there."""
     colours, most = style.land_colours(view)
-    if len({habitat.species for habitat in view.instance.habitats}) != 1:
+    if len(habitats_by_species(view.instance)) != 1:
+        if with_habitat:
+            return dict.fromkeys(colours, style.LAND[0]), {}
         shades = {"No species": style.LAND[0], f"Most species ({most})": style.LAND[-1]}
         return colours, shades if most else {}
     (patches,) = standings(view).values()
@@ -124,24 +151,23 @@ def _fills(view: PlanView) -> tuple[Mapping[Id, str], dict[str, str]]:
     return {**colours, **own}, {style.STANDINGS[s][1]: style.STANDINGS[s][0] for s in patches}
 
 
-def _draw_backdrop(axes: Axes, view: PlanView) -> list[Artist]:
-    """Habitat and records are drawn for a lone species only, as several would hide each other."""
-    backdrop, legend = backdrop_in(view.instance), list[Artist]()
-    names = list({habitat.species for habitat in view.instance.habitats})
-    found = backdrop.species.get(names[0], Occurrence()) if len(names) == 1 else Occurrence()
-    for layer, picture, label in (
-        ("habitat", found.habitat, "Habitat"),
-        ("no-build", backdrop.no_build, "No-build land"),
+def _draw_backdrop(axes: Axes, backdrop: Backdrop, shown: Sequence[Occurrence]) -> list[Artist]:
+    legend: list[Artist] = []
+    for layer, pictures, label in (
+        ("habitat", [found.habitat for found in shown], "Habitat"),
+        ("no-build", [backdrop.no_build], "No-build land"),
     ):
-        if picture is not None:
+        for picture in (drawn := list(filter(None, pictures))):
             west, south, east, north = picture.bounds
-            pixels = palette(layer)[picture.levels()]
-            axes.imshow(
-                pixels, extent=(west, east, south, north), aspect=axes.get_aspect(), zorder=1.5
+            image = axes.imshow(
+                palette(layer)[picture.levels()],
+                extent=(west, east, south, north),
+                aspect=axes.get_aspect(),
             )
-            legend.append(Patch(facecolor=style.COLOURS[layer], alpha=OPACITY, label=label))
+            image.set(alpha=len(drawn) ** -0.5, zorder=1.5 if layer == "habitat" else 1.8)
+        legend += [Patch(facecolor=style.COLOURS[layer], alpha=OPACITY, label=label)] * bool(drawn)
     for layer, points, label in (
-        ("records", found.records, "Record"),
+        ("records", [xy for found in shown for xy in found.records], "Record"),
         ("collisions", backdrop.collisions, "Collision"),
     ):
         if points:
@@ -185,5 +211,15 @@ def _draw_crossings(axes: Axes, view: PlanView, scene: Scene) -> list[Artist]:
         if role == "build" and view.emphasis:
             label += f" (size: {view.emphasis.replace('_', ' ')})"
         legend.append(Line2D([], [], color=colour, marker=marker, linestyle="", label=label))
+    for e in view.built if len(view.built) <= MOST_LABELLED_SITES else ():
+        if kind := view.instance.crossings[e].attributes.get("structure"):
+            axes.annotate(
+                printable(kind)[:24],
+                tuple(scene.sites[e]),
+                (6, -13),
+                textcoords="offset points",
+                bbox=_LABEL_BOX,
+                zorder=3.5,
+            )
     name = "Road between patches" if scene.outlines else "Possible crossing"
     return [*legend, Line2D([], [], color=style.COLOURS["road"], linewidth=width, label=name)]

@@ -36,8 +36,9 @@ def opening(view: PlanView) -> dict[str, Any]:
         if "structure" in crossing.attributes:
             by_type[cell_text(crossing.attributes["structure"])].append(crossing)
     cost = total(crossing.cost for crossing in built)
-    is_priced = "currency" in view.instance.attributes or cost != len(built)
-    price = f" for {view.money(cost)}" if is_priced else ""
+    price = "" if cost == len(built) else f" at a cost of {view.money(cost)}"
+    if "currency" in view.instance.attributes:
+        price = f" for {view.money(cost)}"
     facts = view.headline
     if (before := mesh_of_land(view.instance, ())) is not None:
         after = area_text(mesh_of_land(view.instance, built))
@@ -94,5 +95,5 @@ def _shown(view: PlanView, e: int, key: str, value: Any) -> str:
     if key == "site_score" and view.is_scored:
         return f"{value:.2f}"
     if key.endswith("species") and value == "; ".join(view.users[e]):
-        return listing(view.users[e], _MOST_USERS_NAMED)
+        return listing(view.species_using(e), _MOST_USERS_NAMED)
     return cell_text(value)

@@ -65,6 +65,13 @@ class PlanView:
     def credit(self) -> str:
         return str(self.instance.attributes.get("credit", ""))
 
+    @cached_property
+    def _species_of(self) -> dict[str, str]:
+        return {habitat.name: habitat.species for habitat in self.instance.habitats}
+
+    def species_using(self, e: int) -> list[str]:
+        return list(dict.fromkeys(self._species_of[name] for name in self.users.get(e, ())))
+
     def money(self, value: Number | None) -> str:
         currency = self.instance.attributes.get("currency")
         is_named = isinstance(currency, str) and value is not None

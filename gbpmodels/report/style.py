@@ -24,9 +24,11 @@ COLOURS = {
 # The patches of one species: their fill, and what it means.
 STANDINGS = {
     "connected": ("#eef2b9", "Connected piece"),
-    "apart": ("#cfe6ee", "A part that no crossing can join"),
-    "cut-off": ("#ecd3ea", "Left cut off"),
+    "apart": ("#b5d9ea", "A part that no crossing can join"),
+    "cut-off": ("#e3b9e0", "Left cut off"),
 }
+# Habitat outside the connected piece is veiled in its patch's colour, by this much.
+VEIL = 0.8
 LABELS = {
     "build": "Build",
     "essential": "Build; nothing can replace it",

@@ -74,3 +74,11 @@ def test_a_build_that_the_system_kills_is_one_line():
         (line,) = program.stderr.readlines()
     assert line.startswith("error: out of memory, most likely")
     assert (program.returncode, list(Path().iterdir())) == (2, [Path("r.geojson")])
+
+
+def test_the_example_overwrites_nothing(cli):
+    cli("example", "a/valley")
+    cli("example", "a/valley")
+    Path("a/valley/records.csv").write_text("mine")
+    assert "records.csv: is there already" in cli("example", "a/valley", code=2).stderr
+    assert Path("a/valley/records.csv").read_text() == "mine"

@@ -38,6 +38,10 @@ function showSpecies() {
     patch.dataset.standing = standings.get(Number(patch.dataset.patch)) ?? "";
     patch.classList.toggle("on", Boolean(patch.dataset.standing));
   }
+  for (const veil of all("[data-veil]")) {
+    const outlines = [...all(`path[data-standing="${veil.dataset.veil}"]`)];
+    veil.setAttribute("d", outlines.map((outline) => outline.getAttribute("d")).join(""));
+  }
   const used = new Set(crossings);
   for (const element of all("[data-crossing]")) {
     element.classList.toggle("on", used.has(Number(element.dataset.crossing)));

@@ -230,10 +230,13 @@ class WhatIf:
     ] = None
 
     def apply(self, instance: "Instance") -> "tuple[Instance, frozenset[int]]":
+        from gbpmodels.landscape.instance import changed
+        from gbpmodels.landscape.provenance import WHAT_IF_KEY
         from gbpmodels.solving.what_if import what_if
 
+        asked = [f"--{flag} {name}" for flag, names in vars(self).items() for name in names or ()]
         return what_if(
-            instance,
+            changed(instance, attributes={**instance.attributes, WHAT_IF_KEY: asked}),
             self.require or (),
             self.forbid or (),
             self.species or None,

@@ -14,6 +14,7 @@ from gbpmodels.formats.json_text import check_version, parse_json
 from gbpmodels.formats.reading import StrPath, read_bytes
 from gbpmodels.formats.writing import replacing
 from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.provenance import BACKDROP_KEY, BUILD_KEY
 from gbpmodels.landscape.records import (
     Record,
     crossing_record,
@@ -81,7 +82,8 @@ def write_graphml(instance: Instance, path: StrPath) -> None:
     graph: nx.MultiGraph[Any] = nx.MultiGraph()
     later = needs_version_2(instance.crossings, instance.habitats)
     habitats = [habitat_record(habitat, later) for habitat in instance.habitats]
-    head = {**instance.attributes, "name": instance.name, "crs": instance.crs, "habitats": habitats}
+    own = {k: v for k, v in instance.attributes.items() if k not in (BUILD_KEY, BACKDROP_KEY)}
+    head = {**own, "name": instance.name, "crs": instance.crs, "habitats": habitats}
     graph.graph.update(_scalars(head | {_VERSION: 2 if later else None}))
     for record in map(patch_record, instance.patches):
         graph.add_nodes_from([(record.pop("id"), _scalars(record))])

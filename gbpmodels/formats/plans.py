@@ -124,6 +124,8 @@ def _unlikeness(record: Record, crossing: Crossing) -> tuple[bool, bool, Number,
 
 
 def _json_records(path: StrPath) -> tuple[list[Record], Number | None]:
+    if suffix_of(path) in (".gpkg", ".html", ".png", ".svg", ".pdf"):
+        raise InputError(f"{path}: a plan is read from .json, .csv or .xlsx")
     document = read_json(path)
     if not isinstance(document, dict) or not isinstance(document.get("crossings"), list):
         raise InputError(f'{path}: not a plan; expected an object with a list "crossings"')

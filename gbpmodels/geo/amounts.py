@@ -11,15 +11,13 @@ from gbpmodels.geo.cover import Cover, Spots
 from gbpmodels.geo.grid_overlay import grid_overlays
 from gbpmodels.geo.inputs.layer import Floats, Shapes
 from gbpmodels.geo.occupancy import Evidence
-from gbpmodels.geo.overlay import Overlay, polygon_overlay
+from gbpmodels.geo.overlay import SPARSE, Overlay, polygon_overlay
 from gbpmodels.geo.recipe import Recipe
 from gbpmodels.geo.whereabouts import Places
 from gbpmodels.landscape.mesh import AREA_UNIT
 from gbpmodels.support.errors import counted, listing, notices
 from gbpmodels.support.exact import Number
 
-# Polygons that lie mostly on a patch are no fringe, and need only this much of --min-overlap.
-_SPARSE = 0.1
 _SPECK = 0.001
 _KM2_PER_RECORD = 0.01
 _RIM_POINTS = 4_000_000
@@ -97,9 +95,9 @@ def _areas(
             overlay = overlays[name]
             whole, sparse = overlay.areas.sum(), 0.0
         else:
-            exact = polygon_overlay(cover, usable, _RIM_POINTS // len(covers))
+            exact = polygon_overlay(cover, usable, min_overlap, _RIM_POINTS // len(covers))
             overlay = _combined(exact, overlays[name]) if name in overlays else exact
-            whole, sparse = cover.union.area + species[name].beyond, _SPARSE
+            whole, sparse = cover.union.area + species[name].beyond, SPARSE
         least = np.maximum(min_overlap * np.minimum(room, whole) - 1, 1)
         claimed = (overlay.areas >= least) | (
             np.minimum(overlay.own, overlay.areas) > sparse * least

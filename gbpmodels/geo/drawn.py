@@ -20,6 +20,7 @@ from gbpmodels.geo.inputs.layer import Layer
 from gbpmodels.geo.inputs.tally import OUTSIDE, Tally
 from gbpmodels.geo.roads import prices_in
 from gbpmodels.geo.site import Site
+from gbpmodels.geo.structures import TYPE_HEADERS
 from gbpmodels.landscape.checks import RESERVED, STATUSES
 from gbpmodels.landscape.parts import Crossing, CrossingStatus
 from gbpmodels.support.errors import InputError, counted, listing, notices, quote, raise_faults
@@ -92,11 +93,11 @@ def _with_later_columns(drawn: Drawn, options: TableOptions) -> Drawn:
 
 
 def existing_sites(layer: Layer, tally: Tally, options: TableOptions, typed: bool) -> Drawn:
-    """`typed`: the features' column `type` or `structure` is going to be read."""
+    """`typed`: the features' column with their type of structure is going to be read."""
     count = len(layer.shapes)
     drawn = _with_later_columns(Drawn(layer, tally, [0] * count, ["existing"] * count), options)
     layer = drawn.layer
-    filtered = set(map(header_key, (*tally.source.filters, *("type", "structure") * typed)))
+    filtered = set(map(header_key, (*tally.source.filters, *TYPE_HEADERS * typed)))
     notice_unused(
         layer.place,
         (layer.column(name) for name in layer.columns if header_key(name) not in filtered),

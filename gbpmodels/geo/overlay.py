@@ -9,6 +9,8 @@ from gbpmodels.geo.cover import Cover
 from gbpmodels.geo.inputs.layer import Floats, Shapes
 from gbpmodels.geo.whereabouts import Places
 
+# What is no fringe needs only this much of --min-overlap.
+SPARSE = 0.1
 _FINEST_GRAIN = 10
 
 
@@ -20,7 +22,7 @@ class Overlay(NamedTuple):
     rim: Places
 
 
-def polygon_overlay(cover: Cover, usable: Shapes, most_points: int) -> Overlay:
+def polygon_overlay(cover: Cover, usable: Shapes, min_overlap: float, most_points: int) -> Overlay:
     """`usable` is what is left of each patch without the land that is no habitat."""
     patch, part = shapely.STRtree(cover.polygons).query(usable, "intersects")
     pieces = cover.polygons[part]
@@ -28,6 +30,9 @@ def polygon_overlay(cover: Cover, usable: Shapes, most_points: int) -> Overlay:
     pieces[cut] = shapely.intersection(usable[patch[cut]], pieces[cut])
     areas = shapely.area(pieces)
     is_own = areas > 0.5 * shapely.area(cover.polygons[part])
+    least = min_overlap * shapely.area(usable)[patch]
+    for k in np.flatnonzero(~is_own & (areas > SPARSE * least) & (areas < least)):
+        is_own[k] = _depth(pieces[k], cover.polygons[part[k]]) > np.sqrt(least[k])
     grain = max(_FINEST_GRAIN, shapely.length(pieces).sum() / most_points)
     xy, piece = shapely.get_coordinates(
         shapely.segmentize(pieces[areas > 1], grain), return_index=True
@@ -37,3 +42,11 @@ def polygon_overlay(cover: Cover, usable: Shapes, most_points: int) -> Overlay:
         np.bincount(patch, areas * is_own, len(usable)).astype(float),
         Places(xy, patch[areas > 1][piece], grain),
     )
+
+
+def _depth(piece: shapely.Geometry, polygon: shapely.Geometry) -> float:
+    """How far a piece reaches from the rest of its polygon. A fringe is shallow."""
+    corners = shapely.points(shapely.get_coordinates(piece.convex_hull))
+    # Shrunk, so that slivers of rounding along the piece's own edge are no part of the rest.
+    rest = polygon.difference(piece).buffer(-0.1, quad_segs=1)
+    return float(shapely.distance(corners, rest).max())

@@ -3,7 +3,7 @@
 For a species that could use the crossing, let d be the distance to its habitat or records on the
 farther side. Its closeness is D / (D + d), where D is `--site-distance`. The score is the mean
 closeness of those species. With collisions it is the mean of that and of the collisions within D,
-nearer ones counting more, as a share of those at the worst place of all.
+nearer ones counting more, as a share of those at the worst place of all, or of five.
 """
 
 import math
@@ -24,6 +24,8 @@ from gbpmodels.landscape.parts import Crossing
 _MOST_LOOKUPS = 1_000_000
 # A side with nothing on it, such as a linking patch, counts as this many times D farther away.
 _NOTHING_THERE = 10
+# A lone carcass must not outweigh the habitat.
+_LEAST_HOT_SPOT = 5
 
 
 class Species(NamedTuple):
@@ -52,7 +54,7 @@ class Scoring:
         sparse = tracks.every(math.ceil(stride))
         closeness = self._closeness(tracks.xy[sparse], tracks.owner[sparse])
         danger = self._danger(tracks.xy, tracks.owner)
-        self.worst = danger.max()
+        self.worst = max(danger.max(), _LEAST_HOT_SPOT) if danger.any() else 0
         self.along_tracks = self._mean(
             np.interp(np.arange(len(tracks.xy)), sparse, closeness), danger
         )

@@ -102,10 +102,16 @@ def _best_point(site: Site, k: int, tracks: Tracks, scores: Floats) -> shapely.P
 
 
 def _section(point: shapely.Point, k: int, tracks: Tracks, scores: Floats) -> shapely.LineString:
-    """The road on both sides of a site, as far as it scores nearly as well."""
+    """The road on both sides of a site, as far as it scores nearly the same."""
     points = tracks.of(k)
     nearest = points[np.hypot(*(tracks.xy[points] - point.coords[0]).T).argmin()]
-    runs = tracks.runs(points[scores[points] >= _NEARLY_AS_GOOD * scores[nearest]])
+    lower, higher = (
+        np.minimum(scores[points], scores[nearest]),
+        np.maximum(scores[points], scores[nearest]),
+    )
+    runs = tracks.runs(
+        points[((lower >= _NEARLY_AS_GOOD * higher) & (lower > 0)) | (points == nearest)]
+    )
     start, end = next(tracks.along[run[[0, -1]]] for run in runs if run[0] <= nearest <= run[-1])
     line = tracks.lines[tracks.line[nearest]]
     middle = line.project(point)

@@ -17,8 +17,9 @@ from gbpmodels.geo.site import Site
 from gbpmodels.support.errors import InputError, listing, notices, quote, raise_faults, unknown
 from gbpmodels.support.exact import Number, amount_fault, total
 
+TYPE_HEADERS = ("structure", "structure_type", "type", "kind")
 HEADERS = {
-    "type": ("type", "structure", "structure_type", "kind", "name"),
+    "type": (*TYPE_HEADERS, "name"),
     "cost": ("cost", "costs", "price"),
     "serves": ("serves", "species", "species_served", "served_species"),
 }
@@ -59,11 +60,15 @@ class Structures:
 
     def _choices(self, site: Site, served: Mapping[str, tuple[str, ...] | None]) -> Iterator[Site]:
         crossing = site.crossing
+        if crossing.serves is not None and crossing.status == "candidate" and not crossing.cost:
+            raise InputError(
+                f"site {crossing.id} says whom it serves, so it needs a cost of its own"
+            )
         if crossing.serves is not None or crossing.status == "forbidden":
             yield site
             return
         own = {header_key(key): text_of(value) for key, value in crossing.attributes.items()}
-        stated = next((own[key] for key in ("structure", "type") if key in own), "")
+        stated = next((own[key] for key in map(header_key, TYPE_HEADERS) if key in own), "")
         named = [kind for kind in self.types if header_key(kind.name) == header_key(stated)]
         if stated and not named:
             taken = (

@@ -10,6 +10,9 @@ BUILD_KEY = "gbpmodels_build"
 # What maps show behind a plan: habitat, records, no-build land and collisions.
 BACKDROP_KEY = "gbpmodels_backdrop"
 
+# The flags that changed the question for one run. It is never saved.
+WHAT_IF_KEY = "gbpmodels_what_if"
+
 
 def provenance(instance: Instance) -> Mapping[str, Any]:
     """Empty for an instance that was made in another way."""

@@ -11,7 +11,7 @@ import jinja2
 
 from gbpmodels.formats.backdrop import Backdrop, Occurrence, backdrop_in
 from gbpmodels.formats.writing import write_text
-from gbpmodels.landscape.provenance import provenance
+from gbpmodels.landscape.provenance import WHAT_IF_KEY, provenance
 from gbpmodels.landscape.shares import habitats_by_species, mean_shares
 from gbpmodels.report import style
 from gbpmodels.report.canvas import Canvas
@@ -65,6 +65,7 @@ def write_html(steps: Sequence[Step], path: Path) -> None:
         close_ups=[close_ups.of(e) for e in every[:MOST_CLOSE_UPS]],
         more_close_ups=len(every) > MOST_CLOSE_UPS,
         provenance=provenance(whole.instance),
+        what_if=whole.instance.attributes.get(WHAT_IF_KEY),
         canvas=canvas,
         data={
             "species": [

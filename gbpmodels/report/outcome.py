@@ -27,6 +27,17 @@ def standings(view: PlanView) -> dict[str, dict[Standing, list[Id]]]:
     return found
 
 
+def largest_pieces(view: PlanView) -> dict[str, float]:
+    """For each species in several parts, the share that lies in its one heaviest piece."""
+    network = Network.after(view.instance, [view.instance.crossings[e] for e in view.built])
+    amounts = {
+        name: [amount for part in parts for amount, _ in _weighed_pieces(network, part)]
+        for name, parts in habitats_by_species(view.instance).items()
+        if len(parts) > 1
+    }
+    return {name: max(pieces) / sum(pieces) for name, pieces in amounts.items()}
+
+
 def _weighed_pieces(network: Network, habitat: Habitat) -> list[tuple[float, list[Id]]]:
     amounts = dict(zip(habitat.patches, map(float, habitat.amounts or ()), strict=False))
     pieces = [(sum(amounts.get(p, 1) for p in piece), piece) for piece in network.pieces(habitat)]

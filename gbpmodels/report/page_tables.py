@@ -7,6 +7,7 @@ from typing import Any
 from gbpmodels.formats.delimited import cell_text, header_of
 from gbpmodels.landscape.mesh import mesh_of_land
 from gbpmodels.landscape.parts import Crossing
+from gbpmodels.report.outcome import largest_pieces
 from gbpmodels.report.plan_view import PlanView, with_results
 from gbpmodels.report.words import area_text, grouped, share_text
 from gbpmodels.support.errors import counted, listing
@@ -48,6 +49,7 @@ def opening(view: PlanView) -> dict[str, Any]:
         if built
         else "Build nothing.",
         "cost": cost,
+        "largest": largest_pieces(view),
         "facts": facts,
         "types": [
             (name, len(own), view.money(total(c.cost for c in own)))

@@ -37,7 +37,11 @@ def what_if(
         found = finder.find(name)
         allowed = [e for e in found if crossings[e].status != "forbidden"]
         if len(allowed) > 1:
-            sites = listing(f"#{e} (cost {crossings[e].cost})" for e in allowed)
+            sites = listing(
+                f"{f'#{e}' if crossings[e].id is None else crossings[e].id} (cost "
+                f"{crossings[e].cost})"
+                for e in allowed
+            )
             faults.append(f"{quote(name)} could be any of the sites {sites}; require one of these")
         elif found and not allowed:
             faults.append(

@@ -160,6 +160,12 @@ def test_sparse_habitat_counts():
     )
 
 
+def test_a_narrow_wood_that_reaches_far_over_the_road_is_no_fringe():
+    assert amounts(build(species=draw("s.geojson", box(0, 10, 9, 20), box(8, 15, 20, 15.5)))) == {
+        "s": {1: 90.5, 2: 5}
+    }
+
+
 def test_records_are_counted_and_strays_can_be_left_out(caplog):
     places = [(5, 15), (6, 15), (6, 16), (15, 15), (5, 5), (5, 6)]
     records = draw("cat.geojson", *(point(*place) for place in places))

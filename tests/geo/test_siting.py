@@ -139,7 +139,7 @@ def test_each_structure_goes_to_its_species_and_the_plan_names_it(animals, cli):
 
 
 def test_structures_beside_prices_and_existing_crossings(animals):
-    there = draw("e.geojson", point(10, 17, type="Tunnel"), point(10, 4, type="tunnel"))
+    there = draw("e.geojson", point(10, 17, kind="Tunnel"), point(10, 4, kind="tunnel"))
     instance = build(species=animals, structures="t.csv", existing=there, cost=1)
     assert gbpmodels.solve(instance).cost == 4_250_002
 
@@ -189,3 +189,20 @@ def test_bavarias_sites_have_forest_on_both_sides():
     assert np.mean(good) >= 0.9
     forest = sum(sum(habitat.amounts) for habitat in instance.habitats)
     assert forest == pytest.approx(np.isin(codes, (23, 24, 25)).sum() / 100, rel=0.01)
+
+
+def test_one_carcass_or_one_outstanding_cell_does_not_outweigh_the_habitat():
+    wood = draw("w.geojson", box(6, 3, 13, 5))
+    (crossing,) = build(ROAD, species=wood, collisions=records("hedgehog", (10, 18))).crossings
+    assert site(crossing) == pytest.approx((10, 4), abs=0.05)
+    model = paint("m.tif", lambda x, y: 0.4 * (abs(y - 4) < 1) + 0.9 * ((x < 0.1) & (y > 19.9)))
+    assert site(build(ROAD, species=model).crossings[0]) == pytest.approx((10, 4), abs=0.05)
+
+
+def test_a_site_that_names_its_species_is_not_free(animals):
+    with pytest.raises(gbpmodels.InputError, match="needs a cost of its own"):
+        build(
+            species=animals,
+            structures="t.csv",
+            sites=draw("s.geojson", point(10, 13, serves="deer")),
+        )

@@ -165,3 +165,13 @@ def test_the_published_mesh_size():
 def test_a_damaged_backdrop_is_named(cli, damage):
     gbpmodels.save(replace(build(), attributes={"gbpmodels_backdrop": damage}), "x.json")
     assert "gbpmodels_backdrop" in cli("run", "x.json", "-o", "p.html", code=2).stderr
+
+
+def test_the_page_owns_up_to_parts_and_conditions(cli, opened):
+    instance = build(species=draw("s.geojson", box(1, 11, 4, 14), box(11, 1, 14, 2)))
+    gbpmodels.save(instance, "x.graphml")
+    cli("run", "x.graphml", "--require", "1-2", "-o", "p.html")
+    page = opened("p.html")
+    assert "2 parts; 75.0% in one piece" in page.inner_text("#shares")
+    assert "--require 1-2" in page.inner_text("#what-if")
+    assert len(cells(page, "#crossings")) == 1

@@ -109,6 +109,7 @@ def _surveyed(raster: Raster, tally: Tally, area: Area, optional: bool) -> Raste
     """Goes through the cells around the area, to count them and to check their values."""
     whole, place = raster.frame.window_over(area.shape.bounds), tally.source.path
     low, high, used, partial = math.inf, -math.inf, 0, False
+    amount = squares = 0.0
     for window in windows_in(whole) if whole else ():
         values, known = raster.band.read(window)
         if (stated := values if known.all() else values[known]).size:
@@ -117,6 +118,11 @@ def _surveyed(raster: Raster, tally: Tally, area: Area, optional: bool) -> Raste
             weights = weights_of(values, known, raster.choice)
         count = int(np.count_nonzero(weights))
         used, partial = used + count, partial or count > int((weights == 1).sum())
+        if raster.choice is None and 0 <= low <= high <= 1:
+            amount, squares = (
+                amount + float(weights.sum()),
+                squares + float(np.square(weights).sum()),
+            )
         tally.read += values.size
         tally.skip(NODATA, values.size - stated.size)
         tally.skip(EMPTY_CELL if raster.choice is None else FILTERED, stated.size - count)
@@ -137,4 +143,5 @@ def _surveyed(raster: Raster, tally: Tally, area: Area, optional: bool) -> Raste
         if not optional:
             raise InputError(f"{place}: no cell is {wanted}; {held}")
         notices.warning(f"{place}: no cell is {wanted}; {held}")
-    return replace(raster, strong=high / 2) if partial else raster
+    # A few outstanding cells must not make all the others count for nothing.
+    return replace(raster, strong=min(high / 2, 0.8 * squares / amount)) if partial else raster

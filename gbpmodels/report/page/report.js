@@ -44,7 +44,8 @@ function showSpecies() {
   }
   const used = new Set(crossings);
   for (const element of all("[data-crossing]")) {
-    element.classList.toggle("on", used.has(Number(element.dataset.crossing)));
+    const isUsed = used.has(Number(element.dataset.crossing));
+    element.classList.toggle("on", isUsed || data.species.length === 1);
   }
   for (const [name, value] of Object.entries(habitat ?? { width: 0 })) {
     document.getElementById("habitat").setAttribute(name, value);

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING
 
 from gbpmodels.algorithms.exchange import without_spare
@@ -15,6 +16,7 @@ from gbpmodels.support.clock import Clock, OutOfTime
 
 if TYPE_CHECKING:
     from gbpmodels.algorithms.targets import TargetHeuristic
+    from gbpmodels.algorithms.wide import WideSearch
 
 ATTEMPTS_WITHOUT_A_SOLVER = 6
 
@@ -26,11 +28,24 @@ def _for_targets(problem: Problem, clock: Clock, seed: int = 0) -> "TargetHeuris
     return TargetHeuristic(problem, clock, seed)
 
 
+def wide_search(problem: Problem, seed: int = 0) -> "WideSearch":
+    """The same one throughout a solve, so that every step builds on its cost shares."""
+    from gbpmodels.algorithms.wide import WideSearch
+
+    search: WideSearch = problem.memo.get(WideSearch) or WideSearch(problem, seed)
+    problem.memo[WideSearch] = search
+    return search
+
+
 def first_plan(problem: Problem, clock: Clock) -> set[int]:
     return _for_targets(problem, clock).first() if problem.shares else greedy_plan(problem, clock)
 
 
 def good_plan(problem: Problem, clock: Clock) -> set[int]:
+    if problem.is_wide:
+        search = wide_search(problem)
+        stage = [news.plan for news in search.stages(1, clock) if news.plan is not None]
+        return stage[-1] if stage else search.polished(problem.costs, clock)
     if not problem.shares:
         return local_search(problem, clock)
     heuristic = _for_targets(problem, clock)
@@ -45,11 +60,15 @@ def plans_near(problem: Problem, clock: Clock, seed: int = 0) -> Callable[[Value
     """A function from a point to a plan close to it. It may raise OutOfTime."""
     if problem.shares:
         return _for_targets(problem, clock, seed)
+    if problem.is_wide:
+        return partial(wide_search(problem, seed).near, clock=clock)
     return lambda values: guided_plan(problem, values, clock)
 
 
 def polished(problem: Problem, plan: Iterable[int], clock: Clock) -> set[int]:
     """A plan that costs no more."""
+    if problem.is_wide:
+        return wide_search(problem).polished(plan, clock)
     if not problem.shares:
         return improved(problem, plan, clock)
     plan = set(plan)
@@ -75,6 +94,8 @@ def lean(problem: Problem, built: Iterable[int], doubtful: Iterable[int], clock:
 
 
 def quick_bound(problem: Problem, clock: Clock) -> int:
+    if problem.is_wide:
+        return wide_search(problem).sharing.bound()
     bound = shared_cost_bound(problem, clock)
     with suppress(OutOfTime):
         for share in clock.timed(problem.shares):

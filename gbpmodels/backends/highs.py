@@ -62,11 +62,16 @@ def _own_threads() -> Iterator[None]:
 class _Relaxation:
     def __init__(self, search: Search, options: Options) -> None:
         self.clock = search.clock
-        self.highs = _loaded(search.program, {"presolve": "off"} | _settings(search, options))
+        self.highs = _loaded(search.relaxed(), {"presolve": "off"} | _settings(search, options))
         self.guard = guard = CallbackGuard()
-        self.highs.cbSimplexInterrupt.subscribe(
-            lambda event: event.interrupt(search.clock.expired or guard.error is not None)
-        )
+
+        def watch(event: highspy.HighsCallbackEvent) -> None:
+            if search.task.meanwhile is not None:
+                with guard.catching():
+                    search.pause()
+            event.interrupt(search.over or guard.error is not None)
+
+        self.highs.cbSimplexInterrupt.subscribe(watch)
 
     def add(self, rows: Sequence[Row]) -> None:
         _add_rows(self.highs, rows)

@@ -22,7 +22,7 @@ STALLED = (30, 0.05)
 TAILING = (20, 0.02)
 LATEST_POINTS_WEIGHT = 0.2
 
-MOST_ZERO_HALF_ROUNDS = 8
+MOST_ZERO_HALF_ROUNDS = 20
 # Rows with more slack than this at the last vertex are not handed to the integer search.
 MOST_SLACK = 0.5
 
@@ -79,7 +79,8 @@ def _gained_less(values: Sequence[float], unit: float, rounds: int, gain: float)
 def _tails_off(values: Sequence[float], search: Search) -> bool:
     """The gap can tell only if the heuristic has run all along, so that its plan is good."""
     gap = search.cutoff - values[-1]
-    return bool(search.task.repair_every) and gap < math.inf and _gained_less(values, gap, *TAILING)
+    has_run = bool(search.task.repair_every or search.task.meanwhile)
+    return has_run and gap < math.inf and _gained_less(values, gap, *TAILING)
 
 
 def _fixed(program: Program, vertex: Vertex, cutoff: float) -> Program:

@@ -10,6 +10,8 @@ from gbpmodels.engine.search import Search
 from gbpmodels.support.errors import SolverError
 
 REPAIRS_PER_ROUND = 2
+# The best points come first. Rows against hundreds of others only slow the next run.
+MOST_ROWS_PER_ROUND = 1500
 
 
 class Attempt(NamedTuple):
@@ -31,7 +33,7 @@ def resolve(attempt: Callable[[Program], Attempt], program: Program, search: Sea
                 refuted += 1
                 if refuted <= REPAIRS_PER_ROUND:
                     search.repair(point)
-            if search.finished and search.best is not None:
+            if (search.finished and search.best is not None) or len(rows) > MOST_ROWS_PER_ROUND:
                 break
         search.count_round(rows)
         if not rows:

@@ -6,7 +6,7 @@ proved.
 
 import math
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -22,6 +22,8 @@ from gbpmodels.support.errors import blamed_on
 
 # A row that a fractional point violates by less moves the bound too little to pay for itself.
 LEAST_FRACTIONAL_VIOLATION = 1e-3
+# In units of the objective, for a whole solution.
+NUDGE = 0.1
 
 
 class Solution(NamedTuple):
@@ -39,6 +41,7 @@ class Task:
     gives values near a point; with their objective they are trusted, and with None checked. It
     sees the relaxation's last point, and with `repair_every` that of every so many rounds.
     Then the engine also branches for a while, before the solver does.
+    `meanwhile` is asked for such values whenever the solver pauses.
     `floor` is a bound known beforehand. `enough` hears of each new solution or bound, and says
     whether to stop short of a proof. `largest` is the largest cost that the solver is trusted with.
     """
@@ -53,6 +56,7 @@ class Task:
     floor: Fraction | None = None
     heuristic: Callable[[Values], tuple[Fraction | None, Values]] | None = None
     repair_every: int = 0
+    meanwhile: Callable[[], tuple[Fraction | None, Values] | None] | None = None
     enough: Callable[["Search"], bool] | None = None
     threads: int = 1
     seed: int = 0
@@ -119,6 +123,25 @@ class Search:
     def solver_cutoff(self) -> float:
         return math.inf if self.best is None else self.scale.solver_cutoff(self.best.objective)
 
+    def relaxed(self) -> Program:
+        """The program whose relaxation to solve: the best solution's columns are a trifle cheaper.
+
+        Of many equally good vertices, a solver then takes one near that solution, and the rows
+        that cut it off are the few that matter. Lower costs leave every bound true.
+        """
+        program, best = self.program, self.best_columns()
+        if (
+            len(best) < program.width
+            or self.task.repair_every
+            or not isinstance(self.scale, WholeScale)
+        ):
+            return program
+        chosen = (
+            (np.fromiter(best.values(), float) == 1) & (program.lower >= 0) & (program.upper <= 1)
+        )
+        uneven = chosen * (1 + 0.3 * np.sin(np.arange(program.width)))
+        return replace(program, costs=program.costs - NUDGE * uneven / max(uneven.sum(), 1))
+
     def best_columns(self) -> dict[int, float]:
         if self.best is None or self.best.values is None:
             return {}
@@ -167,9 +190,15 @@ class Search:
 
     def repair(self, point: Vector) -> None:
         """Look for a solution near a point that is none."""
-        if self._enough or self.task.heuristic is None:
-            return
-        objective, values = self.task.heuristic(self._values(point))
+        if not self._enough and self.task.heuristic is not None:
+            self._offer(*self.task.heuristic(self._values(point)))
+
+    def pause(self) -> None:
+        """For a solver to call now and then, so that other work can go on beside it."""
+        if self.task.meanwhile is not None and not self.over and (found := self.task.meanwhile()):
+            self._offer(*found)
+
+    def _offer(self, objective: Fraction | None, values: Values) -> None:
         if objective is not None:
             self._adopt(Solution(objective, values))
         elif len(self._column) + len(self.complete.columns) == self.model.width:
@@ -192,6 +221,7 @@ class Search:
                 self.bound = bound if self.bound is None else max(self.bound, bound)
             self.infeasible = native == math.inf and self.best is None
             self._changed(self._native_bound >= self.cutoff)
+        self.pause()
 
     def settle_without_variables(self) -> None:
         """Solvers disagree on what an empty model means, so none is asked."""

@@ -26,6 +26,7 @@ ABLATIONS: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
     "cut": {
         "no presolve": {"presolve": False},
         "no partition rows": {"options": {"partition_rows": False}},
+        "no cost sharing": {"options": {"cost_sharing": False}},
         "no start": {"options": {"start": False}},
         "textbook": {"presolve": False, "options": {"textbook": True}},
     },

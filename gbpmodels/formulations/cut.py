@@ -6,10 +6,12 @@
                 x binary
 
 Partitions into two parts are the paper's cuts. The model starts with the partition into single
-patches and the cut around each patch; the separator finds the rest.
+patches and the cut around each patch, and for wide habitats with the partitions that cost sharing
+points to. The separator finds the rest.
 """
 
 from gbpmodels.algorithms.partitions import PartitionSeparator, first_rows
+from gbpmodels.algorithms.plans import wide_search
 from gbpmodels.formulations.base import Formulation, Statement
 from gbpmodels.formulations.components import (
     add_covering_rows,
@@ -30,13 +32,16 @@ def state(
     partition_rows: bool = True,
     fractional: bool = True,
     start: bool = True,
+    cost_sharing: bool = True,
     textbook: bool = False,
 ) -> Statement:
-    """`textbook` turns the other three off: plain cuts, on integer points, from nothing."""
+    """`textbook` turns the others off: plain cuts, on integer points, from nothing."""
     cuts_only = textbook or not partition_rows
     rows = dict.fromkeys(
         row for h in on_the_clock(problem.habitats) for row in first_rows(h, cuts_only)
     )
+    if cost_sharing and problem.is_wide and not cuts_only:
+        rows |= dict.fromkeys(on_the_clock(wide_search(problem).first_rows(), 100))
     return Statement(
         MODEL,
         crossings_data(problem) | covering_data(rows),

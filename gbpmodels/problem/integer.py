@@ -13,6 +13,9 @@ from gbpmodels.support.exact import Number, to_fraction
 
 Edge = tuple[int, int, int]
 
+# In patches, and in the edges of such habitats together.
+_LARGE_HABITAT, _WIDE = 50, 8000
+
 
 class Subgraph(NamedTuple):
     """A graph that a plan must connect: a habitat, or what presolve left of one.
@@ -83,6 +86,18 @@ class Problem:
     @property
     def graphs(self) -> list[Subgraph]:
         return [*self.habitats, *(share.graph for share in self.shares)]
+
+    @cached_property
+    def memo(self) -> dict[object, Any]:
+        """What one step of a solve has worked out, and a later one can use."""
+        return {}
+
+    @cached_property
+    def is_wide(self) -> bool:
+        """Whether large habitats make up most of a large problem, and all are to be connected."""
+        large = sum(len(h.edges) for h in self.habitats if h.size >= _LARGE_HABITAT)
+        is_most = large >= _WIDE and 2 * large > sum(len(h.edges) for h in self.habitats)
+        return is_most and not self.shares
 
     @property
     def given(self) -> set[int]:

@@ -41,12 +41,14 @@ class Guide(NamedTuple):
     taken on trust, `start` among them. Without it, each is checked against the model. With `every`,
     the heuristic also runs after every so many rounds on the relaxation, and the engine branches
     for a while before the solver does. That is for models whose relaxation leaves a gap.
+    `meanwhile` is called often during the search, and may give a plan that was found elsewhere.
     """
 
     heuristic: Callable[[Values], Plan] | None = None
     value: Callable[[Plan], int] | None = None
     start: Plan | None = None
     every: int = 0
+    meanwhile: Callable[[], Plan | None] | None = None
 
 
 def guide_for(problem: Problem, settings: Settings, clock: Clock, start: Plan | None) -> Guide:
@@ -136,7 +138,7 @@ class Model:
         knows, and only plans of a value `below` that figure count. With `keep_rows`, later
         searches keep `rows` and the rows that this one has separated.
         """
-        heuristic, value, start, every = guide or Guide()
+        heuristic, value, start, every, meanwhile = guide or Guide()
 
         def judged(plan: Plan) -> tuple[Fraction | None, Values]:
             values = self.coding.encode(plan)
@@ -158,6 +160,8 @@ class Model:
             floor=None if floor is None else Fraction(floor),
             heuristic=heuristic and (lambda x: judged(heuristic(self.coding.decode(x)))),
             repair_every=every,
+            meanwhile=meanwhile
+            and (lambda: None if (plan := meanwhile()) is None else judged(plan)),
             enough=enough and (lambda search: enough(Found(self, search))),
             threads=self.settings.threads,
             seed=self.settings.seed,

@@ -1,12 +1,35 @@
 """Solve one piece of the plain problem with an ILP, and book what comes back."""
 
+from collections.abc import Callable
+from contextlib import nullcontext
+
 from gbpmodels.solving.ledger import Ledger, Piece
-from gbpmodels.solving.model import Found, Model, guide_for
+from gbpmodels.solving.model import Found, Model, Plan, guide_for
 from gbpmodels.support.clock import Clock
 from gbpmodels.support.errors import SolverError
 
 
 def solve_piece(piece: Piece, ledger: Ledger, clock: Clock) -> None:
+    options, settings = piece.choice.options, ledger.settings
+    is_plain_run = options.get("textbook") or not all(
+        options.get(o, True) for o in ("start", "cost_sharing")
+    )
+    if is_plain_run or not piece.problem.is_wide:
+        _solve_model(piece, ledger, clock, None)
+        return
+    # Imported here so that a small problem never loads it.
+    from gbpmodels.solving.wide import Helper
+
+    helper = Helper(piece, ledger, clock)
+    with helper.with_second_process() if settings.threads > 1 else nullcontext():
+        helper.lead()
+        if settings.formulation != "auto" or not ledger.settled(piece):
+            _solve_model(piece, ledger, clock, helper.meanwhile)
+
+
+def _solve_model(
+    piece: Piece, ledger: Ledger, clock: Clock, meanwhile: Callable[[], Plan | None] | None
+) -> None:
     problem, choice = piece.problem, piece.choice
     model = Model.chosen(choice, problem, ledger.settings, clock)
     booked = None
@@ -26,7 +49,7 @@ def solve_piece(piece: Piece, ledger: Ledger, clock: Clock) -> None:
         # Without a start, the solver must find a plan as good as the ledger's by itself.
         return ledger.settled(piece) and booked == piece.cost
 
-    guide = guide_for(problem, ledger.settings, clock, piece.plan)
+    guide = guide_for(problem, ledger.settings, clock, piece.plan)._replace(meanwhile=meanwhile)
     search = model.solve(clock, guide if model.statement.start else None, enough=book).search
     if search.infeasible:
         raise SolverError(f"{choice.label} called a problem infeasible that has a plan")

@@ -68,7 +68,7 @@ def solve_plain(problem: Problem, router: Router, clock: Clock) -> Ledger:
     with clock.phase("heuristic"):
         unproved, grace = [p for p in ledger.pieces if p.bound < p.cost], clock.with_grace()
         for piece in unproved:
-            if piece.bound == 0:
+            if piece.bound == 0 or piece.problem.is_wide:
                 ledger.record_bound(piece, quick_bound(piece.problem, grace))
         for piece in unproved if clock.expired else ():
             if is_exact(piece.choice.method) and not grace.expired:
@@ -77,7 +77,10 @@ def solve_plain(problem: Problem, router: Router, clock: Clock) -> Ledger:
 
 
 def _is_large(problem: Problem) -> bool:
-    return sum(len(habitat.edges) for habitat in problem.graphs) >= WORTH_AN_EARLY_BOUND
+    return (
+        not problem.is_wide
+        and sum(len(habitat.edges) for habitat in problem.graphs) >= WORTH_AN_EARLY_BOUND
+    )
 
 
 def _batches(parts: list[Problem], choice: Choice) -> list[Piece]:
@@ -94,7 +97,7 @@ def _batches(parts: list[Problem], choice: Choice) -> list[Piece]:
 
 def _start(problem: Problem, clock: Clock) -> set[int]:
     pairs = sum(len(h.edges) for h in problem.habitats if len(h.edges) > h.size)
-    if pairs >= WORTH_A_GOOD_START and not problem.shares and not clock.expired:
+    if pairs >= WORTH_A_GOOD_START and not (problem.shares or problem.is_wide or clock.expired):
         return good_plan(problem, clock)
     return first_plan(problem, clock)
 

@@ -74,9 +74,7 @@ class Child:
             try:
                 reply = self._replies.get(timeout=POLL_SECONDS)
             except queue.Empty:
-                if give_up_at is None and stop():
-                    self._send(_INTERRUPT)
-                    give_up_at = time.monotonic() + patience
+                give_up_at = give_up_at or self._stop_if(stop, patience)
                 continue
             if reply is None:
                 code = self.process.wait()
@@ -86,11 +84,19 @@ class Child:
             answer: Answer = pickle.loads(reply)
             if isinstance(answer, _News):
                 hear(answer.message)
+                give_up_at = give_up_at or self._stop_if(stop, patience)
                 continue
             if isinstance(answer, BaseException):
                 raise answer
             return answer
         raise OutOfTime
+
+    def _stop_if(self, stop: Callable[[], bool], patience: float) -> float | None:
+        """When to give up on the answer, if it is time to stop."""
+        if not stop():
+            return None
+        self._send(_INTERRUPT)
+        return time.monotonic() + patience
 
     def kill(self) -> None:
         with suppress(OSError):

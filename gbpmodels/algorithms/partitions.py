@@ -1,5 +1,6 @@
 """Find violated partition rows: a habitat in p parts needs p - 1 crossings between them."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from heapq import heapify, heappop, heappush
 from operator import itemgetter
@@ -10,6 +11,7 @@ from gbpmodels.problem.integer import Edge, Subgraph
 from gbpmodels.support.clock import on_the_clock
 
 EPSILON = 1e-6
+LONGEST_FIRST_CUT = 3
 
 
 class PartitionSeparator:
@@ -43,6 +45,24 @@ def first_rows(habitat: Subgraph, cuts_only: bool = False) -> Iterator[tuple[tup
     if cuts_only or (len(habitat.edges) > habitat.size > 2):
         for crossings in _leaving(habitat.size, habitat.edges):
             yield tuple(sorted(crossings)), 1
+
+
+def strongest(rows: Iterable[tuple[tuple[int, ...], int]]) -> list[tuple[tuple[int, ...], int]]:
+    """Without each cut that holds another, and the long ones, which are seldom violated.
+
+    Stating a row in Pyomo takes longer than separating it.
+    """
+    kept, cuts_from = [], defaultdict[int, list[tuple[int, ...]]](list)
+    for row in sorted(rows, key=lambda row: len(row[0])):
+        crossings, need = row
+        if need == 1 and len(crossings) <= LONGEST_FIRST_CUT:
+            holds = set(crossings).issuperset
+            if any(holds(cut) for e in crossings for cut in cuts_from[e]):
+                continue
+            cuts_from[crossings[0]].append(crossings)
+        if need > 1 or len(crossings) <= LONGEST_FIRST_CUT:
+            kept.append(row)
+    return kept
 
 
 def component_cuts(habitat: Subgraph, values: Values) -> list[Row]:

@@ -19,7 +19,7 @@ def generate(
     vertices: Annotated[int, Option(metavar="N", help="The size of a random graph.")] = 500,
     costs: Annotated[str, Option(metavar="random|unit|keep", help="Random is 1 to 8.")] = "random",
     family: Annotated[
-        str, Option(metavar="NAME", help="faces, cycles, walks or ranges.")
+        str, Option(metavar="NAME", help="faces, cycles, walks, ranges or ragged.")
     ] = "walks",
     count: Annotated[int, Option(metavar="N", help="The number of habitats.")] = 50,
     size: Annotated[

@@ -4,7 +4,9 @@ It lives outside the solver, so an interruption loses nothing, and it alone deci
 proved.
 """
 
+import gc
 import math
+import time
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -24,6 +26,7 @@ from gbpmodels.support.errors import blamed_on
 LEAST_FRACTIONAL_VIOLATION = 1e-3
 # In units of the objective, for a whole solution.
 NUDGE = 0.1
+SECONDS_BETWEEN_COLLECTIONS = 3
 
 
 class Solution(NamedTuple):
@@ -90,6 +93,7 @@ class Search:
         self.rows_added = 0
         self._column = {key: k for k, key in enumerate(task.watched)}
         self._enough = False
+        self._collect_at = time.monotonic() + SECONDS_BETWEEN_COLLECTIONS
         if task.start is not None:
             self._adopt(task.start)
 
@@ -195,6 +199,10 @@ class Search:
 
     def pause(self) -> None:
         """For a solver to call now and then, so that other work can go on beside it."""
+        if not gc.isenabled() and time.monotonic() > self._collect_at:
+            # A solve pauses the collector, but a long one leaves old solver objects behind.
+            gc.collect(0)
+            self._collect_at = time.monotonic() + SECONDS_BETWEEN_COLLECTIONS
         if self.task.meanwhile is not None and not self.over and (found := self.task.meanwhile()):
             self._offer(*found)
 

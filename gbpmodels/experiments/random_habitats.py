@@ -1,4 +1,4 @@
-"""The paper's three families of habitats, and compact ranges. Every search here is bounded."""
+"""The paper's three families of habitats, and two of ranges. Every search here is bounded."""
 
 import math
 import random
@@ -8,7 +8,9 @@ from functools import cached_property
 from itertools import islice
 
 import networkx as nx
+import numpy as np
 
+from gbpmodels.experiments.ragged import RaggedRanges
 from gbpmodels.support.errors import InputError, notices
 
 Vertices = tuple[int, ...]
@@ -95,7 +97,21 @@ def ranges(graph: Graph, count: int, size: int, rng: random.Random) -> list[Vert
     return _distinct(one_range, count)
 
 
-FAMILIES = {"faces": faces, "cycles": cycles, "walks": walks, "ranges": ranges}
+def ragged(graph: Graph, count: int, size: int, rng: random.Random) -> list[Vertices]:
+    """The largest part of a tenth of `size` up to `size` vertices where a random field is high."""
+    fields, waves = (
+        RaggedRanges(graph.neighbours, graph.points),
+        np.random.default_rng(rng.getrandbits(64)),
+    )
+
+    def one_range() -> Vertices | None:
+        found = fields.draw(rng.randint(max(size // 10, 2), max(size, 2)), waves)
+        return found if len(found) > 1 else None
+
+    return _distinct(one_range, count)
+
+
+FAMILIES = {"faces": faces, "cycles": cycles, "walks": walks, "ranges": ranges, "ragged": ragged}
 
 
 def _distinct(draw: Callable[[], Vertices | None], count: int) -> list[Vertices]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import pyomo.core as pyo
-from pyomo.core.expr import LinearExpression
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from gbpmodels.problem.integer import Problem
 from gbpmodels.support.clock import check_clock, on_the_clock
@@ -25,13 +25,15 @@ def crossings_data(problem: Problem) -> dict[str, Any]:
 
 
 def cost_of_x(model: pyo.ConcreteModel) -> LinearExpression:
-    return pyo.quicksum(model.cost[e] * x for e, x in on_the_clock(model.x.items(), 1000))
+    cost = model.cost
+    return LinearExpression(
+        [MonomialTermExpression((cost[e], x)) for e, x in on_the_clock(model.x.items(), 1000)]
+    )
 
 
 def sum_of_x(model: pyo.ConcreteModel, crossings: Iterable[int]) -> LinearExpression:
     check_clock()
-    x = model.x
-    return LinearExpression([x[e] for e in crossings])
+    return LinearExpression(list(map(model.x.__getitem__, crossings)))
 
 
 def add_covering_rows(model: pyo.AbstractModel) -> None:
@@ -49,5 +51,5 @@ def covering_data(rows: Iterable[tuple[tuple[int, ...], int]]) -> dict[str, Any]
     return {
         "ROWS": range(len(listed)),
         "between": {r: crossings for r, (crossings, _) in enumerate(listed)},
-        "need": {r: need for r, (_, need) in enumerate(listed) if need != 1},
+        "need": {r: need for r, (_, need) in enumerate(listed)},
     }

@@ -6,11 +6,11 @@
                 x binary
 
 Partitions into two parts are the paper's cuts. The model starts with the partition into single
-patches and the cut around each patch, and for wide habitats with the partitions that cost sharing
+patches, the short cuts around a patch, and for wide habitats the partitions that cost sharing
 points to. The separator finds the rest.
 """
 
-from gbpmodels.algorithms.partitions import PartitionSeparator, first_rows
+from gbpmodels.algorithms.partitions import PartitionSeparator, first_rows, strongest
 from gbpmodels.algorithms.plans import wide_search
 from gbpmodels.formulations.base import Formulation, Statement
 from gbpmodels.formulations.components import (
@@ -44,7 +44,7 @@ def state(
         rows |= dict.fromkeys(on_the_clock(wide_search(problem).first_rows(), 100))
     return Statement(
         MODEL,
-        crossings_data(problem) | covering_data(rows),
+        crossings_data(problem) | covering_data(rows if cuts_only else strongest(rows)),
         PartitionSeparator(problem.habitats, cuts_only),
         fractional=fractional and not textbook,
         start=start and not textbook,

@@ -9,7 +9,7 @@ from itertools import chain
 
 from gbpmodels.problem.graphs import (
     blocks,
-    compacted,
+    canonical,
     components,
     is_connected,
     is_cycle,
@@ -122,4 +122,4 @@ def _blocks_of(habitat: Subgraph, given: set[int]) -> list[Subgraph]:
         return [habitat]
     _, part = components(habitat.size, there)
     edges = quotient(habitat.edges, part)
-    return [compacted(habitat.name, block) for block in (blocks(edges) if edges else ())]
+    return [canonical(habitat.name, block) for block in (blocks(edges) if edges else ())]

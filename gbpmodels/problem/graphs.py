@@ -5,6 +5,7 @@ library costs several times the work itself.
 """
 
 from collections.abc import Container, Iterable, Sequence
+from operator import itemgetter
 
 import rustworkx as rx
 
@@ -75,12 +76,16 @@ def blocks(edges: Sequence[Edge]) -> list[list[Edge]]:
     return list(grouped.values())
 
 
+def canonical(name: str, edges: Iterable[Edge]) -> Subgraph:
+    """As `compacted`, and equal graphs come out equal, however they were numbered."""
+    return compacted(name, sorted(edges, key=itemgetter(2)))
+
+
 def compacted(name: str, edges: Iterable[Edge]) -> Subgraph:
-    """The graph of just these edges. Equal graphs come out equal, however they were numbered."""
+    """The graph of just these edges."""
     vertex: dict[int, int] = {}
     number = vertex.setdefault
-    ordered = sorted(edges, key=lambda edge: edge[2])
-    renumbered = [(number(u, len(vertex)), number(v, len(vertex)), e) for u, v, e in ordered]
+    renumbered = [(number(u, len(vertex)), number(v, len(vertex)), e) for u, v, e in edges]
     return Subgraph(name, len(vertex), tuple(renumbered))
 
 

@@ -12,12 +12,13 @@ four are for habitats that are connected wholly; `shares.py` has the rules for t
 """
 
 from collections import deque
-from collections.abc import Hashable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from gbpmodels.problem.graphs import (
     blocks,
+    canonical,
     compacted,
     components,
     is_cycle,
@@ -30,6 +31,7 @@ from gbpmodels.support.clock import Clock
 
 # Stands among the holders of a crossing, which is then never private. It is never visited.
 _A_SHARE = -1
+_NOTHING: frozenset[int] = frozenset()
 
 
 class Reduced(NamedTuple):
@@ -64,16 +66,18 @@ class _Reducer:
             {e for e, cost in self.costs.items() if cost == 0} if by_cost else problem.given
         )
         self.live = dict(enumerate(problem.habitats))
-        self.holders = {e: set(holders) for e, holders in problem.holders.items()}
+        # Those of a forced crossing are not kept up to date.
+        self.holders = {e: [*holders] for e, holders in problem.holders.items()}
         for share in problem.shares:
             for e in share.graph.crossings:
-                self.holders[e].add(_A_SHARE)
+                self.holders[e].append(_A_SHARE)
         # Small habitats first: what they force shrinks the large ones before these are visited.
         self.queue = deque(sorted(self.live, key=lambda key: len(self.live[key].edges)))
         self.queued = {*self.live, _A_SHARE}
         self.next_key = len(self.live)
-        self.known_blocks: set[int] = set()
-        self.by_form: dict[Hashable, int] = {}
+        # The crossings of each graph that is known to be one block, and the way back.
+        self.crossings_of: dict[int, frozenset[int]] = {}
+        self.block_with: dict[frozenset[int], int] = {}
 
     def remaining(self) -> list[Subgraph]:
         for key in self.queue:
@@ -84,43 +88,50 @@ class _Reducer:
     def visit(self, key: int) -> None:
         name, size, before = self.live[key]
         size, edges = self._contracted(size, before)
+        is_ring = len(edges) == size and is_cycle(size, edges)
         if self.by_cost and len(edges) >= size:
-            size, edges = self._settle_private(size, edges)
-        if len(edges) == len(before) and key in self.known_blocks:
+            size, edges = (self._settle_ring if is_ring else self._settle_private)(size, edges)
+        if len(edges) == len(before) and key in self.crossings_of:
             self.queued.remove(key)
             return
         del self.live[key]
-        parts: Sequence[Sequence[Edge]] = []
+        self.block_with.pop(self.crossings_of.pop(key, _NOTHING), None)
+        kept = _NOTHING
         if len(edges) < size:
             self._force(edges)
+        elif is_ring or size == 2 or len(parts := blocks(edges)) == 1:
+            kept = self._keep(key, Subgraph(name, size, edges))
         else:
-            parts = [edges] if size == 2 or is_cycle(size, edges) else blocks(edges)
-        first_new = self.next_key
-        for part in parts:
-            if len(part) == 1:
-                self._force(part)
-            else:
-                self._add_block(name, part)
-        self._release(key, before, first_new)
+            kept = self._split(key, name, parts)
+        forced, holders = self.forced, self.holders
+        for e in [e for _, _, e in before if e not in kept and e not in forced]:
+            holders[e].remove(key)
+            if len(holders[e]) == 1:
+                self._wake(holders[e])
+        self.queued.remove(key)
 
     def _contracted(self, size: int, edges: Sequence[Edge]) -> tuple[int, Sequence[Edge]]:
         forced = self.forced
         built = [edge for edge in edges if edge[2] in forced]
         if not built:
             return size, edges
+        if len(built) == len(edges):
+            return 1, ()
         size, part = components(size, built)
         return size, quotient(edges, part)
 
     def _settle_private(self, size: int, edges: Sequence[Edge]) -> tuple[int, Sequence[Edge]]:
         holders, costs = self.holders, self.costs
-        shared = [edge for edge in edges if len(holders[edge[2]]) > 1]
-        if len(shared) == len(edges):
-            return size, edges
         private = [edge for edge in edges if len(holders[edge[2]]) == 1]
+        if not private:
+            return size, edges
+        shared = [edge for edge in edges if len(holders[edge[2]]) > 1]
         # The sort is stable, so shared crossings win ties and more private ones go.
         tree = spanning_forest(size, sorted(shared + private, key=lambda edge: costs[edge[2]]))
         private = [edge for edge in tree if len(holders[edge[2]]) == 1]
         edges = shared + private
+        if not private:
+            return size, edges
         needed = [edge for edge in spanning_forest(size, edges) if len(holders[edge[2]]) == 1]
         if not needed:
             return size, edges
@@ -128,35 +139,58 @@ class _Reducer:
         size, part = components(size, needed)
         return size, quotient(edges, part)
 
+    def _settle_ring(self, size: int, edges: Sequence[Edge]) -> tuple[int, Sequence[Edge]]:
+        """Rule 4 on a cycle: of its private crossings, only the dearest can be the one left out."""
+        holders, price = self.holders, self.costs.__getitem__
+        private = [e for _, _, e in edges if len(holders[e]) == 1]
+        if not private:
+            return size, edges
+        private.remove(dearest := max(private, key=price))
+        if price(dearest) >= max([price(e) for _, _, e in edges]):
+            return size, [edge for edge in edges if edge[2] != dearest]
+        self.forced.update(private)
+        return self._contracted(size, edges) if private else (size, edges)
+
     def _force(self, edges: Sequence[Edge]) -> None:
+        forced, holders, queued = self.forced, self.holders, self.queued
         for _, _, e in edges:
-            self.forced.add(e)
-            for key in self.holders[e]:
-                self._wake(key)
+            forced.add(e)
+            if not queued.issuperset(holders[e]):
+                self._wake(holders[e])
 
-    def _add_block(self, name: str, edges: Sequence[Edge]) -> None:
-        block = compacted(name, edges)
-        # A cycle asks for all its crossings but one, in whatever order they run.
-        form = tuple(block.crossings) if len(edges) == block.size else tuple(block.edges)
-        if self.by_form.get(form) in self.live:
-            return
-        key = self.next_key
-        self.next_key += 1
-        self.live[key] = block
-        self.by_form[form] = key
-        self.known_blocks.add(key)
-        for _, _, e in edges:
-            self.holders[e].add(key)
+    def _split(self, key: int, name: str, parts: list[list[Edge]]) -> frozenset[int]:
+        """The largest block keeps the key. Gives the crossings that it still holds."""
+        parts.sort(key=len)
+        for part in parts:
+            if len(part) == 1:
+                self._force(part)
+            elif part is parts[-1]:
+                return self._keep(key, compacted(name, part))
+            else:
+                for e in self._keep(self.next_key, compacted(name, part)):
+                    self.holders[e].append(self.next_key)
+                self.next_key += 1
+        return _NOTHING
 
-    def _release(self, key: int, edges: Sequence[Edge], first_new: int) -> None:
-        for _, _, e in edges:
-            holders = self.holders[e]
-            holders.remove(key)
-            # A crossing that passed to one of the new blocks was private before.
-            if len(holders) == 1 and (last := min(holders)) < first_new:
-                self._wake(last)
+    def _keep(self, key: int, block: Subgraph) -> frozenset[int]:
+        """Its crossings, or nothing if the same block is there already."""
+        crossings = frozenset([e for _, _, e in block.edges])
+        if (twin := self.block_with.setdefault(crossings, key)) != key and _same(
+            self.live[twin], block
+        ):
+            return _NOTHING
+        self.live[key], self.crossings_of[key] = block, crossings
+        return crossings
 
-    def _wake(self, key: int) -> None:
-        if key not in self.queued:
-            self.queued.add(key)
-            self.queue.append(key)
+    def _wake(self, keys: Iterable[int]) -> None:
+        for key in keys:
+            if key not in self.queued:
+                self.queued.add(key)
+                self.queue.append(key)
+
+
+def _same(first: Subgraph, second: Subgraph) -> bool:
+    """For blocks with the same crossings. A cycle asks for all but one, in any order."""
+    if first.size != second.size or first.size in (2, len(first.edges)):
+        return first.size == second.size
+    return canonical("", first.edges) == canonical("", second.edges)

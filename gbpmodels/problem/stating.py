@@ -95,14 +95,18 @@ def _best_sites(
     crossings: Sequence[Crossing], costs: Sequence[int], required: frozenset[int]
 ) -> list[int]:
     """Without each site beside which another costs no more and serves all that it serves."""
+    allowed = [e for e, c in enumerate(crossings) if c.status != "forbidden"]
+    pairs = {(c.source, c.target) for c in crossings}
+    if len(pairs) == len(crossings) and pairs.isdisjoint([(c.target, c.source) for c in crossings]):
+        return allowed
     first: dict[tuple[Id, Id], int] = {}
     rivals: dict[int, list[int]] = {}
-    for e, crossing in enumerate(crossings):
-        if crossing.status != "forbidden":
-            if (other := first.get((crossing.target, crossing.source))) is None:
-                other = first.setdefault((crossing.source, crossing.target), e)
-            if other != e:
-                rivals.setdefault(other, [other]).append(e)
+    for e in allowed:
+        crossing = crossings[e]
+        if (other := first.get((crossing.target, crossing.source))) is None:
+            other = first.setdefault((crossing.source, crossing.target), e)
+        if other != e:
+            rivals.setdefault(other, [other]).append(e)
 
     def covers(one: Crossing, other: Crossing) -> bool:
         return one.serves is None or (other.serves is not None and {*other.serves} <= {*one.serves})

@@ -21,7 +21,7 @@ from gbpmodels.solving.routing import Choice, Router
 from gbpmodels.solving.scores import SHARE_FOR_COST, best_scored
 from gbpmodels.solving.settings import Settings
 from gbpmodels.solving.what_if import CrossingName, what_if
-from gbpmodels.support.clock import Clock, deferred_interrupts
+from gbpmodels.support.clock import Clock, collector_paused, deferred_interrupts
 from gbpmodels.support.exact import Number
 
 
@@ -74,7 +74,7 @@ def solve(
 
 
 def solve_with(instance: Instance, settings: Settings) -> Result:
-    with deferred_interrupts():
+    with deferred_interrupts(), collector_paused():
         clock = Clock(settings.time_limit)
         return finished(
             within(_solve(instance, settings, clock), settings.max_cost), instance, clock

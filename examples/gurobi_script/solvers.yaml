@@ -1,0 +1,3 @@
+formulations:
+  gurobi-script:
+    plugin: lazy_cuts.py:LAZY_CUTS

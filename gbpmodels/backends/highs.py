@@ -14,7 +14,7 @@ from gbpmodels.engine.relaxation import tighten
 from gbpmodels.engine.resolve_loop import Attempt, resolve
 from gbpmodels.engine.row_pool import NO_VERTEX, Vertex
 from gbpmodels.engine.rows import Row
-from gbpmodels.engine.search import Search
+from gbpmodels.engine.search import NUDGE, Search
 from gbpmodels.support.errors import SolverError
 
 _Status = highspy.HighsModelStatus
@@ -62,7 +62,9 @@ def _own_threads() -> Iterator[None]:
 class _Relaxation:
     def __init__(self, search: Search, options: Options) -> None:
         self.clock = search.clock
-        self.highs = _loaded(search.relaxed(), {"presolve": "off"} | _settings(search, options))
+        self.highs = _loaded(
+            search.nudged(search.program), {"presolve": "off"} | _settings(search, options)
+        )
         self.guard = guard = CallbackGuard()
 
         def watch(event: highspy.HighsCallbackEvent) -> None:
@@ -102,7 +104,10 @@ class _Relaxation:
 
 
 def _attempt(search: Search, options: Options, program: Program) -> Attempt:
-    highs = _loaded(program, _settings(search, options))
+    nudged = search.nudged(program) if search.is_aside else program
+    # True values are whole numbers, so nothing better hides in a gap below 1 less the nudge.
+    gap = {} if nudged is program else {"mip_abs_gap": 1 - 2 * NUDGE}
+    highs = _loaded(nudged, _settings(search, options) | gap)
     columns = np.flatnonzero(program.integer).astype(np.int32)
     highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
     # HiGHS takes no cutoff for an integer search, so the best solution is its start.

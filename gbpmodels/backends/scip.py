@@ -70,7 +70,7 @@ class _Relaxation:
     def __init__(self, search: Search) -> None:
         self.clock = search.clock
         self.lp = pyscipopt.LP()
-        program = search.relaxed()
+        program = search.nudged(search.program)
         self.lp.addCols(
             [[] for _ in range(program.width)],
             program.costs.tolist(),

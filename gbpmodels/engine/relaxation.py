@@ -22,7 +22,7 @@ STALLED = (30, 0.05)
 TAILING = (20, 0.02)
 LATEST_POINTS_WEIGHT = 0.2
 
-MOST_ZERO_HALF_ROUNDS = 20
+MOST_ZERO_HALF_ROUNDS = 25
 # Rows with more slack than this at the last vertex are not handed to the integer search.
 MOST_SLACK = 0.5
 
@@ -47,13 +47,14 @@ def tighten(relaxation: Relaxation, search: Search) -> Program:
             search.submit(point) if search.model.is_integral(point) else search.cutting_rows(point)
         )
         centre = point if centre is None else centre + LATEST_POINTS_WEIGHT * (point - centre)
-        if rows and _gained_less(values, unit, *SLOW):
+        is_slow = _gained_less(values, unit, *SLOW)
+        if rows and is_slow:
             # Among many equally good vertices, cutting them off one by one takes for ever.
             # A row that their average violates cuts off most of them at once.
             rows += search.cutting_rows(centre)
-        if not rows and not search.finished and halvings < MOST_ZERO_HALF_ROUNDS:
+        if (not rows or is_slow) and not search.finished and halvings < MOST_ZERO_HALF_ROUNDS:
             halvings += 1
-            rows = zero_half_cuts(program, pool.tight(vertex), point)
+            rows += zero_half_cuts(program, pool.tight(vertex), point)
         search.count_round(rows)
         if rows and search.task.repair_every and not len(values) % search.task.repair_every:
             search.repair(point)
@@ -64,7 +65,7 @@ def tighten(relaxation: Relaxation, search: Search) -> Program:
     if vertex is None or vertex is NO_VERTEX:
         return program
     search.repair(vertex.point)
-    last = vertex.point.tolist()
+    search.last_vertex, last = vertex.point, vertex.point.tolist()
     search.learned = [row for row in found if row.violation(last) > -MOST_SLACK]
     program = replace(program, rows=[*program.rows, *search.learned])
     if search.task.repair_every and not search.finished:

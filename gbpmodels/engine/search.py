@@ -7,7 +7,8 @@ proved.
 import gc
 import math
 import time
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -25,7 +26,7 @@ from gbpmodels.support.errors import blamed_on
 # A row that a fractional point violates by less moves the bound too little to pay for itself.
 LEAST_FRACTIONAL_VIOLATION = 1e-3
 # In units of the objective, for a whole solution.
-NUDGE = 0.1
+NUDGE = 0.05
 SECONDS_BETWEEN_COLLECTIONS = 3
 
 
@@ -93,6 +94,7 @@ class Search:
         self.rows_added = 0
         self._column = {key: k for k, key in enumerate(task.watched)}
         self._enough = False
+        self._aside: Clock | None = None
         self._collect_at = time.monotonic() + SECONDS_BETWEEN_COLLECTIONS
         if task.start is not None:
             self._adopt(task.start)
@@ -101,6 +103,7 @@ class Search:
         """Start a stage."""
         self.program, self.scale = program, scale
         self.learned: Sequence[Row] = ()
+        self.last_vertex: Vector | None = None
         self._exclusions: list[tuple[float, Row]] = []
         self._native_bound, self._native_best = -math.inf, math.inf
 
@@ -116,7 +119,21 @@ class Search:
     @property
     def finished(self) -> bool:
         """The solver may stop. With rounded costs, it may have an optimum that proves nothing."""
-        return self._native_bound > self._native_best - 0.5 or self.over
+        is_cut_short = self._aside is not None and self._aside.expired
+        return self._native_bound > self._native_best - 0.5 or self.over or is_cut_short
+
+    @property
+    def is_aside(self) -> bool:
+        return self._aside is not None
+
+    @contextmanager
+    def aside(self, seconds: float) -> Iterator[None]:
+        """For a short search among only some solutions, whose bounds therefore prove nothing."""
+        self._aside = self.clock.at_most(seconds)
+        try:
+            yield
+        finally:
+            self._aside = None
 
     @property
     def cutoff(self) -> float:
@@ -127,13 +144,13 @@ class Search:
     def solver_cutoff(self) -> float:
         return math.inf if self.best is None else self.scale.solver_cutoff(self.best.objective)
 
-    def relaxed(self) -> Program:
-        """The program whose relaxation to solve: the best solution's columns are a trifle cheaper.
+    def nudged(self, program: Program) -> Program:
+        """With the best solution's columns a trifle cheaper: by NUDGE, all together.
 
         Of many equally good vertices, a solver then takes one near that solution, and the rows
         that cut it off are the few that matter. Lower costs leave every bound true.
         """
-        program, best = self.program, self.best_columns()
+        best = self.best_columns()
         if (
             len(best) < program.width
             or self.task.repair_every
@@ -222,6 +239,8 @@ class Search:
 
     def raise_bound(self, native: float) -> None:
         """No solution better than the best has a lower native value. Infinity: there is none."""
+        if self._aside is not None:
+            return
         if native > self._native_bound:
             self._native_bound = native
             if native < math.inf:

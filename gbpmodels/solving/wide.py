@@ -2,6 +2,7 @@
 
 import math
 import queue
+import statistics
 import threading
 import time
 from collections.abc import Iterable, Iterator
@@ -18,7 +19,8 @@ from gbpmodels.support.clock import Clock, OutOfTime
 # The solver's effort grows with about the square of the size, and so do the rounds that spare it.
 _EDGES_PER_ROOT_ROUND = 4500
 # On one thread, plans get this part of the solver's time, once that has had its head start.
-_SHARE_FOR_PLANS, _HEAD_START = 0.4, 2.5
+# The walk lives on crossings of equal cost, and brings little where there are few.
+_FOR_PLANS_AT_EQUAL_COSTS, _FOR_PLANS_OTHERWISE, _HEAD_START = 0.35, 0.08, 2.5
 # Where the user names the formulation, it keeps this part of a time limit.
 _KEPT_FOR_A_NAMED_MODEL = 0.5
 
@@ -28,6 +30,9 @@ class Helper:
         self.piece, self.ledger, self.clock = piece, ledger, clock
         self.search = wide_search(piece.problem, ledger.settings.seed)
         self.rounds = (len(self.search.sharing.stack.u) / _EDGES_PER_ROOT_ROUND) ** 2
+        costs = self.search.regions.costs
+        is_even = statistics.median_high(costs) == min(costs)
+        self._share = _FOR_PLANS_AT_EQUAL_COSTS if is_even else _FOR_PLANS_OTHERWISE
         self._from_child: queue.SimpleQueue[News] | None = None
         self._walks, self._due = self.search.walks(clock), math.inf
 
@@ -47,13 +52,11 @@ class Helper:
         before, start = self.piece.cost, time.monotonic()
         self._book(self._arrived())
         if self._from_child is None and start > self._due:
-            pause = self.clock.at_most(
-                (start - self._due) * _SHARE_FOR_PLANS / (1 - _SHARE_FOR_PLANS)
-            )
+            pause = self.clock.at_most((start - self._due) * self._share / (1 - self._share))
             while not pause.expired and self.piece.cost == before:
                 self._book([next(self._walks, News())])
             # A region may take longer than was due, and the solver gets that back.
-            self._due += (time.monotonic() - start) / _SHARE_FOR_PLANS
+            self._due += (time.monotonic() - start) / self._share
         return set(self.piece.plan) if self.piece.cost < before else None
 
     @contextmanager

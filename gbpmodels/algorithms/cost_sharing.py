@@ -11,11 +11,12 @@ import math
 from collections.abc import Iterable
 from copy import copy
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gbpmodels.algorithms.stack import WEIGHT_LIMIT, Mask, Stack
+from gbpmodels.algorithms.stack import WEIGHT_LIMIT, Indices, Mask, Stack
 from gbpmodels.problem.integer import Problem
 from gbpmodels.support.clock import Clock
 
@@ -31,7 +32,7 @@ class CostSharing:
 
     def __init__(self, problem: Problem, seed: int = 0) -> None:
         self.crossings = np.array(sorted(problem.costs), np.int64)
-        self.stack = Stack.of(problem.habitats, self.crossings)
+        self.stack = Stack.of(problem.graphs, self.crossings)
         costs = [problem.costs[e] for e in self.crossings.tolist()]
         # Rounded down to what a weight holds, so that the bound can be added up exactly.
         self.unit = Fraction(max(costs, default=0) or 1, WEIGHT_LIMIT - 1)
@@ -50,7 +51,7 @@ class CostSharing:
         prices = self.costs.take(self.stack.column)
         for step in steps:
             self.use *= 1 - _USE_RENEWAL
-            self.use[self.stack.forest(self.shares * prices)] += _USE_RENEWAL
+            self.use[self.trees(self.shares * prices)] += _USE_RENEWAL
             self.shares = self._normal(
                 np.maximum(self.shares, _LEAST_SHARE) * np.exp(np.float32(step) * self.use)
             )
@@ -58,10 +59,18 @@ class CostSharing:
 
     def bound(self) -> int:
         """From the mean shares, which give a better one than any single round's."""
+        paid = self.paid()
+        return math.ceil(int(paid[self.trees(paid)].sum()) * self.unit)
+
+    def trees(self, weights: NDArray[Any]) -> Indices:
+        """The edges that the habitats choose at these prices."""
+        return self.stack.forest(weights)
+
+    def paid(self) -> Indices:
+        """The mean shares in whole units, which add up to no more than the costs."""
         shares, column = self.mean_shares.astype(float), self.stack.column
         per_share = self.whole_costs * (1 - 1e-12) / np.maximum(self._by_column(shares), 1e-30)
-        paid = (shares * per_share.take(column)).astype(np.int64)
-        return math.ceil(int(paid[self.stack.forest(paid)].sum()) * self.unit)
+        return np.array(shares * per_share.take(column), np.int64)
 
     def given(self, built: Mask) -> "CostSharing":
         """A copy in which these columns are built too."""

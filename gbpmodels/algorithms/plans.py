@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from gbpmodels.algorithms.wide import WideSearch
 
 ATTEMPTS_WITHOUT_A_SOLVER = 6
+# In a problem's memo: how much cost sharing wanted each crossing, as a guide for the first plan.
+WANTED = "wanted"
 
 
 def _for_targets(problem: Problem, clock: Clock, seed: int = 0) -> "TargetHeuristic":
@@ -38,7 +40,9 @@ def wide_search(problem: Problem, seed: int = 0) -> "WideSearch":
 
 
 def first_plan(problem: Problem, clock: Clock) -> set[int]:
-    return _for_targets(problem, clock).first() if problem.shares else greedy_plan(problem, clock)
+    if not problem.shares:
+        return greedy_plan(problem, clock)
+    return _for_targets(problem, clock).first(values=problem.memo.get(WANTED))
 
 
 def good_plan(problem: Problem, clock: Clock) -> set[int]:
@@ -97,6 +101,12 @@ def quick_bound(problem: Problem, clock: Clock) -> int:
     if problem.is_wide:
         return wide_search(problem).sharing.bound()
     bound = shared_cost_bound(problem, clock)
+    if problem.has_wide_shares and not clock.expired:
+        from gbpmodels.algorithms.share_bounds import TargetSharing
+
+        (sharing := TargetSharing(problem)).settle(clock.share(0.4))
+        wanted = zip(sharing.crossings.tolist(), sharing.wanted().tolist(), strict=True)
+        bound, problem.memo[WANTED] = sharing.bound(), dict(wanted)
     with suppress(OutOfTime):
         for share in clock.timed(problem.shares):
             bound = max(bound, share_bound(share, problem))

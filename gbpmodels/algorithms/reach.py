@@ -5,7 +5,10 @@ it, so one flood over the built crossings serves every share at once.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import reduce
+from itertools import islice
+from operator import or_
 
 import numpy as np
 from numpy.typing import NDArray
@@ -83,7 +86,7 @@ class Reach:
         for e in built:
             if e in self.links:
                 self._open(e)
-        self.masks: dict[int, int] = self._flooded()
+        self.masks: dict[int, int] = self._flooded(self.roots)[0]
         self.held = sum(terrain.gain(*item) for item in self.masks.items()) + 0 * terrain.needs
 
     def short(self) -> int:
@@ -110,20 +113,31 @@ class Reach:
     def remove(self, e: int) -> Before:
         self._close(e)
         u, v, usable = self.links[e]
-        masks = self.masks
-        if not (carried := masks.get(u, 0) & usable):
-            return {}
-        for end in (u, v):
-            if not self.ways[end] and not self.roots.get(end, 0) & carried:
-                before = {end: masks[end]}
-                masks[end] &= ~carried
-                break
-        else:
-            self.masks = now = self._flooded()
-            before = {patch: mask for patch, mask in masks.items() if mask != now.get(patch, 0)}
-        for patch, mask in before.items():
-            self.held = self.held - self.terrain.gain(patch, mask & ~self.masks.get(patch, 0))
+        masks, before = self.masks, Before()
+        for side, shares in self._cut_off(u, v, masks.get(u, 0) & usable):
+            for patch, mask in side.items():
+                if lost := mask & shares:
+                    before.setdefault(patch, masks[patch])
+                    masks[patch] &= ~lost
+                    self.held = self.held - self.terrain.gain(patch, lost)
         return before
+
+    def _cut_off(self, u: int, v: int, open_: int) -> Iterator[tuple[dict[int, int], int]]:
+        """Sides of a crossing that has gone, each with the shares that no longer reach it.
+
+        Both ends are flooded ever further by turns, so the work is that of the smaller side.
+        """
+        steps = 1
+        while open_:
+            side, unfinished = self._flooded({u: open_}, steps)
+            open_ &= ~side.get(v, 0)
+            if whole := open_ & ~unfinished:
+                rooted = sum(side.get(root, 0) & shares for root, shares in self.roots.items())
+                yield side, whole & ~rooted
+                if beyond := whole & rooted:
+                    yield self._flooded({v: beyond})[0], beyond
+            open_ &= unfinished
+            u, v, steps = v, u, 3 * steps
 
     def undo(self, e: int, before: Before, held: Floats) -> None:
         (self._close if e in self.built else self._open)(e)
@@ -140,14 +154,17 @@ class Reach:
         self.built.remove(e)
         del self.ways[u][e], self.ways[v][e]
 
-    def _flooded(self) -> dict[int, int]:
-        masks, ways = dict(self.roots), self.ways
+    def _flooded(
+        self, sources: Mapping[int, int], steps: int | None = None
+    ) -> tuple[dict[int, int], int]:
+        """The masks after so many steps, and the shares that would have gone further."""
+        masks, ways = dict(sources), self.ways
         flowing = list(masks)
-        for patch in flowing:
+        for patch in islice(flowing, steps):
             mask = masks[patch]
             for other, usable in ways[patch].values():
                 had = masks.get(other, 0)
                 if mask & usable & ~had:
                     masks[other] = had | mask & usable
                     flowing.append(other)
-        return masks
+        return masks, reduce(or_, map(masks.__getitem__, flowing[steps:]), 0) if steps else 0

@@ -23,7 +23,7 @@ def compare(
         list[str] | None, Option(metavar="NAME", help="Only this one. Repeatable.")
     ] = None,
     ablate: Annotated[
-        bool, Option("--ablate", help="Also run cut without presolve, partition rows or start.")
+        bool, Option("--ablate", help="Also run cut without each of its parts in turn.")
     ] = False,
     target: flags.Target = None,
     limits: flags.Limits,

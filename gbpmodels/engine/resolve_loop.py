@@ -50,7 +50,7 @@ def resolve(attempt: Callable[[Program], Attempt], program: Program, search: Sea
 def _between(
     point: Vector, attempt: Callable[[Program], Attempt], program: Program, search: Search
 ) -> list[Row]:
-    """Solve with all fixed on which the point agrees with the best solution, and give the rows found.
+    """Solve with all fixed on which the point and the best solution agree. Gives new rows.
 
     On a large problem a whole run is dear. These runs are cheap, and either find the better
     solution that the point hints at, or the rows that show there to be none.

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from gbpmodels.algorithms.credit import CreditHeuristic
+from gbpmodels.algorithms.share_bounds import BudgetSharing
 from gbpmodels.engine.rows import Row
 from gbpmodels.formulations.base import Statement
 from gbpmodels.formulations.partial import AsHeavy, most_weight
@@ -59,6 +60,9 @@ class PartialSearch:
 
     def _most_weight(self, standing: Standing[PartialProblem], clock: Clock) -> None:
         question, money, costs = standing.question, standing.money, standing.question.problem.costs
+        if question.problem.has_wide_shares:
+            (sharing := BudgetSharing(question, money)).settle(clock.share(0.2))
+            standing.raise_bounds(least_lost=sharing.least_lost())
         heuristic = CreditHeuristic(question, money, clock, self.settings.seed)
         seeding = clock.share(0.3)
         for plan in heuristic.first_plans(standing.plan):

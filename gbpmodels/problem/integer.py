@@ -15,6 +15,7 @@ Edge = tuple[int, int, int]
 
 # In patches, and in the edges of such habitats together.
 _LARGE_HABITAT, _WIDE = 50, 8000
+_WIDE_SHARES = 25_000
 
 
 class Subgraph(NamedTuple):
@@ -98,6 +99,10 @@ class Problem:
         large = sum(len(h.edges) for h in self.habitats if h.size >= _LARGE_HABITAT)
         is_most = large >= _WIDE and 2 * large > sum(len(h.edges) for h in self.habitats)
         return is_most and not self.shares
+
+    @cached_property
+    def has_wide_shares(self) -> bool:
+        return sum(len(share.graph.edges) for share in self.shares) >= _WIDE_SHARES
 
     @property
     def given(self) -> set[int]:

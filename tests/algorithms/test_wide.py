@@ -8,13 +8,15 @@ import numpy as np
 import pytest
 
 import gbpmodels
+from gbpmodels.algorithms.share_bounds import BudgetSharing, TargetSharing
 from gbpmodels.algorithms.stack import Stack
 from gbpmodels.algorithms.wide import WideSearch
 from gbpmodels.problem import integer
+from gbpmodels.problem.partial import partial_problem
 from gbpmodels.problem.shares import is_plan
-from gbpmodels.problem.stating import plain_problem
+from gbpmodels.problem.stating import plain_problem, whole_problem
 from gbpmodels.support.clock import Clock
-from tests.truth import BACKENDS, shared
+from tests.truth import BACKENDS, ROOT, shared
 
 
 def ragged(seed, prices, vertices=30):
@@ -88,3 +90,27 @@ def test_the_way_for_wide_habitats_finds_the_same_optimum(backend, threads, pric
 def test_two_thousand_patches():
     result = gbpmodels.solve(gbpmodels.load(shared("instances/wide/wide2000.json.gz")), "heuristic")
     assert 0.99 * 7167 <= result.bound <= 7167 <= result.cost <= 1.005 * 7167
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_bounds_for_shares_are_true_and_not_idle(seed):
+    instance, chance = ragged(seed, range(1, 9), 14), random.Random(seed)
+    habitats = [
+        replace(h, amounts=[chance.randint(2, 5) for _ in h.patches]) for h in instance.habitats[:4]
+    ]
+    instance = replace(instance, habitats=habitats)
+    problem = plain_problem(instance.with_target(0.8))
+    (sharing := TargetSharing(problem)).settle(Clock())
+    optimum = gbpmodels.solve(instance, target=0.8).cost
+    assert optimum / 2 <= sharing.bound() * problem.unit <= optimum
+
+    question = partial_problem(whole_problem(instance), Clock())
+    (spending := BudgetSharing(question, question.whole.money(8))).settle(Clock())
+    best = gbpmodels.budget(instance, 8, partial=True)
+    assert 0 < spending.least_lost() <= question.lost_weight(best.indices)
+
+
+def test_the_gurobi_script_finds_the_optimum():
+    instance, solvers = ragged(0, range(1, 9)), ROOT / "examples/gurobi_script/solvers.yaml"
+    result = gbpmodels.solve(instance, "gurobi-script", solvers=solvers)
+    assert (result.status, result.cost) == ("optimal", gbpmodels.solve(instance).cost)

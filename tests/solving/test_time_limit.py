@@ -1,17 +1,20 @@
 """The time limit, by a clock that counts the lines of Python that run and not seconds."""
 
+import math
 import sys
 from functools import cache
 
 import pytest
 
 import gbpmodels
+from gbpmodels.problem import integer
 from gbpmodels.support import clock
 from tests.truth import on
 
 QUESTIONS = {
     "run": gbpmodels.solve,
     "heuristic": lambda i, **how: gbpmodels.solve(i, "heuristic", **how),
+    "wide heuristic": lambda i, **how: gbpmodels.solve(i, "heuristic", **how),
     "budget": lambda i, **how: gbpmodels.budget(i, 600, **how),
     "importance": gbpmodels.importance,
     "alternatives": gbpmodels.alternatives,
@@ -59,7 +62,10 @@ def test_no_step_takes_longer_than_one_pass_over_the_instance(question, backend,
     (instance, one_pass), ask = wide(), QUESTIONS[question]
     ask(instance, time_limit=0, **on(backend))
     gbpmodels.solve(gbpmodels.example(), **on(backend))
-    for limit in {"heuristic": [1.5, 3], "budget": [1.5, 5]}.get(question, [4]):
+    if question == "heuristic":
+        monkeypatch.setattr(integer, "_WIDE", math.inf)
+    limits = {"heuristic": [1.5, 3], "wide heuristic": [1.5], "budget": [1.5, 5]}
+    for limit in limits.get(question, [4]):
         monkeypatch.setattr(clock, "time", lines := Lines(one_pass))
         answer = lines.during(lambda limit=limit: ask(instance, time_limit=limit, **on(backend)))
         assert answer.stop_reason == "time_limit"

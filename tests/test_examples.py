@@ -100,7 +100,7 @@ def test_swapping_the_solvers(cli):
 
 
 @pytest.mark.parametrize(
-    ("name", "instances"), [("quick", 100), ("paper", 1100), ("performance", 22)]
+    ("name", "instances"), [("quick", 100), ("paper", 1100), ("performance", 22), ("race", 14)]
 )
 def test_the_suites_are_valid(name, instances):
     assert len(read_suite(EXAMPLES / "suites" / f"{name}.yaml").cases) == instances

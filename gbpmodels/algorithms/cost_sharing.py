@@ -25,6 +25,8 @@ _USE_RENEWAL, _SHARE_RENEWAL = 0.2, 0.07
 # A share that fell to nothing could never come back.
 _LEAST_SHARE = 1e-5
 _STEP_WHILE_BUILDING = 0.6
+# From so many edges on, halves are quicker, as they fit the cache.
+_WORTH_HALVING = 100_000
 
 
 class CostSharing:
@@ -45,6 +47,7 @@ class CostSharing:
         self.shares = self._normal(1 + 0.01 * self.random.random(len(self.stack.u), np.float32))
         self.mean_shares, self.use = self.shares.copy(), np.zeros_like(self.shares)
         self.built = np.zeros(len(costs), bool)
+        self._whole, self._halves = self.stack, self.stack.halves()
 
     def negotiate(self, steps: Iterable[float]) -> None:
         """One round for each step. Long steps move far, and short ones settle."""
@@ -64,7 +67,14 @@ class CostSharing:
 
     def trees(self, weights: NDArray[Any]) -> Indices:
         """The edges that the habitats choose at these prices."""
-        return self.stack.forest(weights)
+        if self.stack is not self._whole or len(weights) < _WORTH_HALVING:
+            return self.stack.forest(weights)
+        return np.concatenate(
+            [
+                first + half.forest(weights[first : first + len(half.u)])
+                for first, half in self._halves
+            ]
+        )
 
     def paid(self) -> Indices:
         """The mean shares in whole units, which add up to no more than the costs."""

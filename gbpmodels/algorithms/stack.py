@@ -39,6 +39,21 @@ class Stack(NamedTuple):
         offset = np.repeat(firsts[:-1], counts)
         return cls(int(firsts[-1]), u + offset, v + offset, np.searchsorted(crossings, e))
 
+    def halves(self) -> list[tuple[int, "Stack"]]:
+        """Two stacks that share no vertex, each with the position of its first edge in this one."""
+        lowest = np.minimum.accumulate(np.minimum(self.u, self.v)[::-1])[::-1]
+        gaps = (
+            np.flatnonzero(np.maximum.accumulate(np.maximum(self.u, self.v))[:-1] < lowest[1:]) + 1
+        )
+        if not len(gaps):
+            return [(0, self)]
+        cut = int(gaps[np.abs(gaps - len(self.u) / 2).argmin()])
+        first, (_, u, v, column) = int(lowest[cut]), self
+        return [
+            (0, Stack(first, u[:cut], v[:cut], column[:cut])),
+            (cut, Stack(self.size - first, u[cut:] - first, v[cut:] - first, column[cut:])),
+        ]
+
     def only(self, edges: NDArray[Any]) -> "Stack":
         return Stack(self.size, self.u[edges], self.v[edges], self.column[edges])
 

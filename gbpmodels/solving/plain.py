@@ -20,6 +20,8 @@ BATCH_CROSSINGS = 600
 # From this many (habitat, crossing) pairs on, local search is cheap beside the ILP that it starts.
 WORTH_A_GOOD_START = 10_000
 WORTH_AN_EARLY_BOUND = 50_000
+# With this many times what presolve took still left, the solver will have a bound in time.
+TIME_TO_SPARE = 30
 
 
 def prepare(problem: Problem, router: Router, clock: Clock) -> Ledger:
@@ -52,10 +54,11 @@ def prepare(problem: Problem, router: Router, clock: Clock) -> Ledger:
 def solve_plain(problem: Problem, router: Router, clock: Clock) -> Ledger:
     ledger = prepare(problem, router, clock)
     modelled = [piece for piece in ledger.pieces if piece.choice.backend is not None]
+    is_pressed = clock.remaining < TIME_TO_SPARE * clock.seconds()["total"]
     with clock.phase("heuristic"):
         # These get their bound now, since there may be no time for it at the end.
         for piece in ledger.pieces:
-            if piece.problem.shares or _is_large(piece.problem):
+            if piece.problem.shares or (is_pressed and _is_large(piece.problem)):
                 ledger.record_bound(
                     piece, quick_bound(piece.problem, clock.share(0.5).with_grace())
                 )

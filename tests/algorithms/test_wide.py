@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import gbpmodels
+from gbpmodels.algorithms import cost_sharing
 from gbpmodels.algorithms.share_bounds import BudgetSharing, TargetSharing
 from gbpmodels.algorithms.stack import Stack
 from gbpmodels.algorithms.wide import WideSearch
@@ -81,6 +82,7 @@ def test_the_way_for_wide_habitats_finds_the_same_optimum(backend, threads, pric
     truth = gbpmodels.solve(instance)
     monkeypatch.setattr(integer, "_LARGE_HABITAT", 2)
     monkeypatch.setattr(integer, "_WIDE", 1)
+    monkeypatch.setattr(cost_sharing, "_WORTH_HALVING", 1)
     result = gbpmodels.solve(instance, "cut", backend, threads=threads, presolve=threads == 1)
     assert (result.status, result.cost) == ("optimal", truth.cost)
     quick = gbpmodels.solve(instance, "heuristic")

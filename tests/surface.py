@@ -7,7 +7,6 @@ import dataclasses
 import inspect
 import json
 import tempfile
-import typing
 from collections.abc import Mapping
 from contextlib import chdir
 from pathlib import Path
@@ -17,7 +16,6 @@ from typer.testing import CliRunner
 
 import gbpmodels
 from gbpmodels.cli.app import app
-from gbpmodels.geo.recipe import Recipe
 from gbpmodels.registry.loading import load_registry
 
 STORED_RESULTS = Path(__file__).parent / "data" / "stored" / "1" / "results.jsonl"
@@ -57,8 +55,10 @@ def names():
         if inspect.isclass(thing) and issubclass(thing, Exception):
             yield from (f"{name}: is a {base.__name__}" for base in thing.__mro__[1:-2])
             continue
-        yield from _parameters(name, thing)
-        for member in _public(vars(thing)) if inspect.isclass(thing) else ():
+        if not (inspect.isclass(thing) and issubclass(thing, dict)):
+            yield from _parameters(name, thing)
+        ours = [c for c in getattr(thing, "__mro__", ()) if c.__module__.startswith("gbpmodels")]
+        for member in _public({member for own in ours for member in vars(own)}):
             yield f"{name}: has {member}"
             if callable(method := getattr(thing, member)):
                 yield from _parameters(f"{name}.{member}", method)
@@ -70,9 +70,6 @@ def _public(names):
 
 def _parameters(name, function):
     for position, parameter in enumerate(inspect.signature(function).parameters.values()):
-        if parameter.kind is parameter.VAR_KEYWORD:
-            yield from (f"{name}: takes {key}" for key in _further_keywords(function, parameter))
-            continue
         if parameter.kind is not parameter.POSITIONAL_ONLY:
             yield f"{name}: takes {parameter.name}"
         if parameter.kind is not parameter.KEYWORD_ONLY:
@@ -81,13 +78,6 @@ def _parameters(name, function):
             yield f"{name}: requires {parameter.name}"
         elif isinstance(parameter.default, str | int | float | tuple | None):
             yield f"{name}: {parameter.name} defaults to {parameter.default!r}"
-
-
-def _further_keywords(function, parameter):
-    if function is gbpmodels.build:
-        return inspect.signature(Recipe).parameters
-    (keywords,) = typing.get_args(parameter.annotation)
-    return typing.get_type_hints(keywords)
 
 
 def _returned_objects():

@@ -1,5 +1,6 @@
 import re
 import shlex
+import shutil
 
 import pytest
 
@@ -17,24 +18,29 @@ def test_the_reference_lists_the_public_names_and_each_one_exists():
 
 
 def words(line):
+    """Times aside. In a table of `compare` they follow the size of the model and its rounds."""
+    line = re.sub(r"(%( +\d+x\d+ +\d+| +- +-)) .*", r"\1", line)
     return re.sub(r"[0-9.]+ m?s\b", "TIME", line).split()
 
 
 @pytest.mark.parametrize(
-    "name",
-    ["maps", "report", "formats", "formulations", "solvers", "extending", "planning", "shares"],
+    "page", [p for p in PAGES if "```text" in p.read_text("utf-8")], ids=lambda page: page.name
 )
-def test_a_page_runs_and_prints_what_it_shows(cli, name, capsys):
-    """A `text` block has lines that the block before it prints, in their order."""
-    page = (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
-    blocks = re.findall(r"```(sh|python|text)\n(.*?)```", page, re.DOTALL)
-    assert blocks
-    for language, block in blocks:
+def test_a_page_runs_and_prints_what_it_shows(cli, page, capsys):
+    """A `text` block has lines that the block before it prints, in their order.
+
+    `console` blocks are not run: they install, or take minutes.
+    """
+    shutil.copytree(ROOT / "examples", "examples")
+    names = {}
+    for language, block in re.findall(
+        r"```(sh|python|text)\n(.*?)```", page.read_text("utf-8"), re.DOTALL
+    ):
         if language == "sh":
             commands = block.replace("\\\n", "").splitlines()
             printed = "".join(cli(*shlex.split(command)[1:]).output for command in commands)
         elif language == "python":
-            exec(block, {})
+            exec(block, names)
             printed = capsys.readouterr().out
         else:
             lines = map(words, printed.splitlines())

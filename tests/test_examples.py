@@ -1,6 +1,8 @@
 import runpy
 from collections import Counter
+from functools import partial
 from itertools import combinations
+from pathlib import Path
 
 import pytest
 
@@ -9,6 +11,7 @@ from gbpmodels import Crossing, Habitat, Instance
 from gbpmodels.experiments.suite import read_suite
 from tests.truth import BACKENDS, EXAMPLES, exact, is_connected, optimum, random_instance
 
+REQUIREMENTS = EXAMPLES / "requirements" / "solvers.yaml"
 each_backend = pytest.mark.parametrize("backend", BACKENDS)
 
 
@@ -53,7 +56,7 @@ def test_crossings_per_road(backend):
 
 @each_backend
 def test_survive_any_loss(backend):
-    solve = runpy.run_path(str(EXAMPLES / "survive_any_loss.py"))["solve_robustly"]
+    solve = partial(gbpmodels.solve, formulation="survive-any-loss", solvers=REQUIREMENTS)
 
     def survives(instance, there):
         return all(
@@ -62,12 +65,12 @@ def test_survive_any_loss(backend):
             for k in range(len(there))
         )
 
-    agrees_with_brute_force(lambda instance: solve(instance, backend), survives)
+    agrees_with_brute_force(lambda instance: solve(instance, backend=backend), survives)
 
 
 @each_backend
 def test_diameter_two(backend):
-    solve = runpy.run_path(str(EXAMPLES / "diameter_two.py"))["solve_with_diameter_two"]
+    solve = partial(gbpmodels.solve, formulation="diameter-two", solvers=REQUIREMENTS)
 
     def all_near(instance, there):
         links = [{c.source, c.target} for c in there]
@@ -77,7 +80,65 @@ def test_diameter_two(backend):
             for u, v in combinations(habitat.patches, 2)
         )
 
-    agrees_with_brute_force(lambda instance: solve(instance, backend), all_near)
+    agrees_with_brute_force(lambda instance: solve(instance, backend=backend), all_near)
+
+
+def within_reach(habitat, there, d):
+    """Walk the built crossings, counting the foreign patches in a row."""
+    seen = {(habitat.patches[0], 0)}
+    for patch, foreign in (walk := list(seen)):
+        for c in there:
+            if patch in (c.source, c.target):
+                other = c.target if patch == c.source else c.source
+                step = other, 0 if other in habitat.patches else foreign + 1
+                if step[1] < d and step not in seen:
+                    seen.add(step)
+                    walk.append(step)
+    return all((patch, 0) in seen for patch in habitat.patches)
+
+
+@pytest.mark.parametrize(
+    ("backend", "d"), [*((b, 2) for b in BACKENDS), ("highs", 1), ("highs", 3)]
+)
+def test_reach(backend, d):
+    outcomes = set()
+    for seed in range(12):
+        instance = random_instance(seed, patches=7, crossings=8, feasible=False)
+        existing = [c for c in instance.crossings if c.status == "existing"]
+        candidates = [c for c in instance.crossings if c.status == "candidate"]
+        plans = (p for k in range(len(candidates) + 1) for p in combinations(candidates, k))
+        costs = [
+            sum(exact(c.cost) for c in plan)
+            for plan in plans
+            if all(within_reach(h, [*plan, *existing], d) for h in instance.habitats)
+        ]
+        result = gbpmodels.solve(instance, "reach", backend, options={"d": d}, solvers=REQUIREMENTS)
+        assert result.status == ("optimal" if costs else "infeasible")
+        assert not costs or exact(result.cost) == min(costs)
+        outcomes.add(result.cost == gbpmodels.solve(instance).cost)
+    assert (False in outcomes) == (d > 1)
+
+
+def test_run_and_verify_apply_a_formulations_own_check(cli):
+    gbpmodels.save(gbpmodels.example(), "x.json")
+    ours = ("--solvers", REQUIREMENTS)
+    cli("run", "x.json", "-o", "plain.json")
+    cli("run", "x.json", *ours, "--formulation", "reach", "-o", "reach.json")
+    assert "what reach asks for" in cli("verify", "x.json", "reach.json", *ours).stdout
+    assert "give its --solvers" in cli("verify", "x.json", "reach.json", code=1).stderr
+    cli("verify", "x.json", "reach.json", *ours, "--option", "d=1", code=1)
+    stricter = ("--formulation", "survive-any-loss")
+    assert "falls apart" in cli("verify", "x.json", "plain.json", *ours, *stricter, code=1).stdout
+
+    careless = (
+        (REQUIREMENTS.parent / "survive_any_loss.py").read_text().replace("lower=2", "lower=1")
+    )
+    Path("careless.py").write_text(careless)
+    Path("s.yaml").write_text("formulations: {mine: {plugin: 'careless.py:SURVIVE_ANY_LOSS'}}")
+    assert (
+        "fails the check"
+        in cli("run", "--solvers", "s.yaml", "--formulation", "mine", code=1).stderr
+    )
 
 
 def test_the_new_formulation_appears_in_compare_on_every_backend(cli):

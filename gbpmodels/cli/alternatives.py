@@ -25,9 +25,10 @@ def alternatives(
     reading: flags.Reading,
 ) -> int:
     """Find different plans that cost little more than the best."""
-    from gbpmodels.cli.views.alternatives import alternatives_view, print_alternatives
+    from gbpmodels.cli.views.alternatives import print_alternatives
     from gbpmodels.cli.views.live import live_count
     from gbpmodels.planning.alternatives import alternatives_with
+    from gbpmodels.report.planning_views import alternatives_view
 
     percent = flags.exact_amount("--within", within.removesuffix("%"))
     instance, title = reading.load(file)

@@ -16,6 +16,7 @@ from gbpmodels.cli.convert import convert
 from gbpmodels.cli.example import example
 from gbpmodels.cli.export import export
 from gbpmodels.cli.generate import generate
+from gbpmodels.cli.help import GroupedHelp
 from gbpmodels.cli.importance import importance
 from gbpmodels.cli.inspect import inspect
 from gbpmodels.cli.run import run
@@ -24,7 +25,6 @@ from gbpmodels.cli.verify import verify
 
 app = typer.Typer(
     no_args_is_help=True,
-    add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
@@ -34,7 +34,7 @@ _FOR_PLANS = (run, budget, importance, alternatives, verify)
 _FOR_INSTANCES = (example, build, inspect, convert, generate)
 _FOR_METHODS = (compare, bench, export, solvers)
 for _function in (*_FOR_PLANS, *_FOR_INSTANCES, *_FOR_METHODS):
-    app.command()(command(_function))
+    app.command(cls=GroupedHelp)(command(_function))
 
 
 def _print_version(asked: bool) -> None:

@@ -8,8 +8,6 @@ from typer import Argument, Option
 from gbpmodels.cli import flags
 from gbpmodels.cli.command import exit_code, print_json, tell
 
-DEFAULT_SECONDS = 30
-
 
 def compare(
     *,
@@ -40,14 +38,21 @@ def compare(
     """
     from dataclasses import replace
 
-    from gbpmodels.cli.views.compare import print_trials, trial_records
+    from gbpmodels.cli.views.compare import print_trials
     from gbpmodels.cli.views.live import live_count
-    from gbpmodels.experiments.comparison import Trial, attempt, contenders, disagreements_among
+    from gbpmodels.experiments.comparison import (
+        DEFAULT_SECONDS,
+        contenders,
+        disagreements_among,
+        names_in,
+        trial_records,
+        trials_of,
+    )
     from gbpmodels.support.clock import Clock, deferred_interrupts
 
     if limits.time_limit is None:
         limits = replace(limits, time_limit=DEFAULT_SECONDS)
-    formulations, backends = _names(formulation), _names(backend)
+    formulations, backends = names_in(formulation), names_in(backend)
     settings = limits.settings(
         formulation=formulations[0] if formulations else "auto",
         gap=gap,
@@ -61,13 +66,9 @@ def compare(
     with deferred_interrupts():
         clock = Clock()
         for instance, title in instances:
-            trials: list[Trial] = []
             field = list(contenders(settings, formulations, backends, ablate, instance.has_targets))
             with live_count(title) as advance:
-                for contender in field:
-                    if not clock.interrupted:
-                        advance(len(trials), len(field))
-                        trials.append(attempt(instance, contender))
+                trials = trials_of(instance, field, advance)
             conflicts += [f"{title}: {line}" for line in disagreements_among(trials)]
             passed &= any(t.result and t.result.cost is not None for t in trials)
             passed &= not any(trial.failed for trial in trials)
@@ -80,7 +81,3 @@ def compare(
     for line in conflicts:
         tell(f"error: the methods disagree on {line}", "red")
     return exit_code(passed and not conflicts, stop_reason)
-
-
-def _names(given: list[str] | None) -> list[str]:
-    return list(dict.fromkeys(name.strip() for item in given or () for name in item.split(",")))

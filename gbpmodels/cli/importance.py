@@ -18,9 +18,10 @@ def importance(
     reading: flags.Reading,
 ) -> int:
     """Rank the plan's crossings by the cost of doing without."""
-    from gbpmodels.cli.views.importance import importance_view, print_importance
+    from gbpmodels.cli.views.importance import print_importance
     from gbpmodels.cli.views.live import live_count
     from gbpmodels.planning.importance import importance_with
+    from gbpmodels.report.planning_views import importance_view
 
     instance, title = reading.load(file)
     instance, required = what_if.apply(instance.with_target(flags.one_target(target)))

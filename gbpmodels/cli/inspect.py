@@ -16,12 +16,11 @@ def inspect(
 ) -> int:
     """Describe an instance, and how it would be solved."""
     from gbpmodels.cli.views.inspect import print_inspection
-    from gbpmodels.solving.inspection import inspect_instance
-    from gbpmodels.solving.settings import Settings
+    from gbpmodels.solving import inspection
 
     instance, title = reading.load(file)
-    instance = instance.with_target(flags.one_target(target))
-    facts = inspect_instance(instance, Settings(formulation, backend, solvers=solvers))
+    share = flags.one_target(target)
+    facts = inspection.inspect(instance, formulation, backend, target=share, solvers=solvers)
     if as_json:
         print_json(facts)
     else:

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from gbpmodels.cli import flags
-from gbpmodels.cli.command import exit_code, print_json
+from gbpmodels.cli.command import exit_code, print_json, tell
 
 
 def verify(
@@ -14,6 +14,11 @@ def verify(
     file: flags.InstanceFile,
     plan: Annotated[Path, Argument(metavar="PLAN", help="A .json, .csv or .xlsx file.")],
     target: flags.Target = None,
+    formulation: Annotated[
+        str | None, Option(metavar="NAME", help="Apply its own check too; else that of the plan's.")
+    ] = None,
+    option: flags.Options = None,
+    solvers: flags.Solvers = None,
     as_json: flags.Json = False,
     reading: flags.Reading,
 ) -> int:
@@ -22,14 +27,18 @@ def verify(
     from gbpmodels.cli.views.terminal import say
     from gbpmodels.formats.plans import read_plan
     from gbpmodels.formats.table import TableOptions
-    from gbpmodels.landscape import verification
     from gbpmodels.landscape.severance import severance_notes
     from gbpmodels.report.words import amount
+    from gbpmodels.solving import checking
     from gbpmodels.support.errors import counted
 
     instance = reading.load(file)[0].with_target(flags.one_target(target))
     stored = read_plan(plan, instance, TableOptions({}, reading.decimal, reading.encoding))
-    verdict = verification.verify(instance, stored.crossings)
+    formulation = formulation or _with_own_check(stored.formulation, solvers)
+    options = flags.formulation_options(option)
+    verdict = checking.verify(
+        instance, stored.crossings, formulation=formulation, options=options, solvers=solvers
+    )
     faults = [*stored.faults, *verdict.faults]
     if stored.stated_cost is not None and float(stored.stated_cost) != float(verdict.cost):
         faults.append(f"the plan states a cost of {stored.stated_cost}, but costs {verdict.cost}")
@@ -52,9 +61,30 @@ def verify(
             say(f"  {fault}")
     else:
         state = "is at its target" if instance.has_targets else "is connected"
+        state = state if formulation is None else f"has what {formulation} asks for"
         size = counted(len(stored.crossings), "crossing")
         say(
             f"The plan is valid: every habitat {state}, by {size} for {amount(verdict.cost)}.",
             "green",
         )
     return exit_code(not faults)
+
+
+def _with_own_check(name: str | None, solvers: Path | None) -> str | None:
+    """The formulation that made a plan, if it brings a check that can be applied."""
+    from gbpmodels.experiments.comparison import method_named
+    from gbpmodels.registry.loading import load_registry
+
+    if name is None or name == "auto":
+        return None
+    if (method := method_named(load_registry(solvers), name)) is None:
+        tell(
+            f"note: the plan is from {name}; to apply any check of its own, give its --solvers",
+            "yellow",
+        )
+    elif getattr(method, "verify", None):
+        tell(
+            f"note: the plan is from {name}, whose check is applied; repeat any --option", "yellow"
+        )
+        return name
+    return None

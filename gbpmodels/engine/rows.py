@@ -8,7 +8,13 @@ Values = Mapping[Any, float]
 
 
 class Row(NamedTuple):
-    """`lower <= sum(coefficient * x[key]) <= upper`. Coefficients are 1 unless given."""
+    """A linear row: `lower <= sum(coefficient * x[key]) <= upper`.
+
+    Args:
+        keys: The indices of its variables in `model.x`.
+        lower, upper: Its sides.
+        coefficients: One for each key; None means 1 each.
+    """
 
     keys: Sequence[Any]
     lower: float = -math.inf

@@ -1,12 +1,13 @@
 """Run several formulations and backends on one instance, and see that they agree."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import Any
 
+from gbpmodels.formats.reading import StrPath
 from gbpmodels.formulations.base import Algorithm, Method, suits
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Crossing, Habitat
@@ -14,14 +15,18 @@ from gbpmodels.problem.result import Result
 from gbpmodels.registry.loading import Registry, load_registry
 from gbpmodels.solving.pipeline import solve_with
 from gbpmodels.solving.settings import Settings
+from gbpmodels.solving.what_if import what_if
+from gbpmodels.support.clock import Clock, deferred_interrupts
 from gbpmodels.support.errors import (
     BackendUnavailableError,
     GbpError,
     InputError,
     NotApplicableError,
 )
-from gbpmodels.support.exact import to_fraction
+from gbpmodels.support.exact import Number, to_fraction
+from gbpmodels.support.showing import Tabular
 
+DEFAULT_SECONDS = 30
 ABLATIONS: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
     "cut": {
         "no presolve": {"presolve": False},
@@ -48,6 +53,124 @@ class Trial:
     result: Result | None = None
     problem: str = ""
     failed: bool = False
+
+
+@dataclass(frozen=True)
+class Comparison(Tabular):
+    """Several methods on one instance.
+
+    Args:
+        rows: One for each run: the fields of its result, or its `status` and `reason`.
+        disagreements: A sentence for each claim that another run refutes.
+        results: The `Result` of each row, or None where it did not run.
+    """
+
+    rows: tuple[dict[str, Any], ...] = field(repr=False)
+    disagreements: tuple[str, ...]
+    results: tuple[Result | None, ...] = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `compare --json` prints."""
+        return {"rows": list(self.rows), "disagreements": list(self.disagreements)}
+
+    def table(self) -> list[dict[str, Any]]:
+        """The main figures of each row."""
+        table = []
+        for row in self.rows:
+            statistics = row.get("statistics", {})
+            figures = {
+                key: row.get(key)
+                for key in ("formulation", "backend", "status", "cost", "bound", "gap")
+            }
+            figures |= {key: statistics.get(key) for key in ("variables", "rows", "rounds")}
+            figures["seconds"] = statistics.get("seconds", {}).get("total")
+            table.append(figures | {key: row.get(key) for key in ("ratio", "reason")})
+        return table
+
+
+def compare(
+    instance: Instance,
+    formulations: str | Iterable[str] = (),
+    backends: str | Iterable[str] = (),
+    *,
+    ablate: bool = False,
+    target: Number | None = None,
+    time_limit: float | None = DEFAULT_SECONDS,
+    gap: float = 0.0,
+    threads: int = 1,
+    seed: int = 0,
+    presolve: bool = True,
+    options: Mapping[str, Any] | None = None,
+    solvers: StrPath | None = None,
+) -> Comparison:
+    """Run formulations on backends, one after another, as `gbpmodels compare` does.
+
+    Args:
+        instance: The landscape.
+        formulations: Their names; all that are registered, if none is given.
+        backends: Likewise.
+        ablate: Also run `cut` without each of its parts in turn.
+        target, time_limit, gap, threads, seed, presolve, options, solvers: For each run, as in
+            `solve`.
+    """
+    instance, names = what_if(instance, target=target)[0], names_in(formulations)
+    settings = Settings(
+        names[0] if names else "auto",
+        None,
+        time_limit,
+        gap,
+        threads,
+        seed,
+        presolve,
+        options=options or {},
+        solvers=solvers,
+    )
+    entrants = contenders(settings, names, names_in(backends), ablate, instance.has_targets)
+    trials = trials_of(instance, list(entrants))
+    rows = trial_records(instance.name or "instance", trials)
+    return Comparison(
+        tuple(rows), tuple(disagreements_among(trials)), tuple(t.result for t in trials)
+    )
+
+
+def names_in(given: str | Iterable[str] | None) -> list[str]:
+    items = [given] if isinstance(given, str) else given or ()
+    return list(dict.fromkeys(name.strip() for item in items for name in item.split(",")))
+
+
+def trials_of(
+    instance: Instance,
+    entrants: Sequence[Contender],
+    advance: Callable[[int, int], None] = lambda done, total: None,
+) -> list[Trial]:
+    """Ctrl-C ends the run in hand, and leaves out the rest."""
+    trials: list[Trial] = []
+    with deferred_interrupts():
+        for contender in entrants:
+            if not Clock().interrupted:
+                advance(len(trials), len(entrants))
+                trials.append(attempt(instance, contender))
+    return trials
+
+
+def trial_records(title: str, trials: Sequence[Trial]) -> list[dict[str, Any]]:
+    """`ratio` is a proof's time over that of the fastest proof."""
+    proofs = [t.result for t in trials if t.result and t.result.status == "optimal"]
+    fastest = min((result.statistics.seconds["total"] for result in proofs), default=0)
+    records = []
+    for trial in trials:
+        result = trial.result
+        record: dict[str, Any] = {"instance": title}
+        if result is None:
+            record |= {"status": "failed" if trial.failed else "skipped", "reason": trial.problem}
+            record["backend"] = trial.contender.settings.backend
+        else:
+            record |= result.to_dict()
+            del record["crossings"], record["indices"], record["version"]
+            proved = result.status == "optimal" and fastest
+            record["ratio"] = result.statistics.seconds["total"] / fastest if proved else None
+        records.append(record | {"formulation": trial.contender.label})
+    return records
 
 
 def contenders(

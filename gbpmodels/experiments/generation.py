@@ -38,10 +38,20 @@ def generate(
     seed: int = 0,
     graph_seed: int | None = None,
 ) -> Instance:
-    """`count` habitats of a family on a graph, or else one of the paper's four constructions.
+    """Random habitats on a graph, or else one of the paper's four hardness constructions.
 
-    `graph` is rng, planar, complete or cubic, an instance or its file, or for a construction a
-    DIMACS file. `graph_seed` keeps the graph and its costs while `seed` varies the habitats.
+    Args:
+        graph: "rng", "planar", "complete" or "cubic"; an instance or its file; or for a
+            construction, a DIMACS file.
+        vertices: The size of a random graph.
+        costs: "random" for 1 to 8, "unit", or "keep" for those of the given graph.
+        family: "faces", "cycles", "walks", "ranges" or "ragged".
+        count: The number of habitats.
+        size: Patches in a cycle or walk, give or take one; the most in a range.
+        construction: 1 to 4, for that reduction from vertex cover.
+        crown: (p, q), to replace the construction's forced edges by crowns.
+        seed: For the habitats, and for the graph unless it has its own.
+        graph_seed: Keeps the graph and its costs while `seed` varies the habitats.
     """
     graph_seed = seed if graph_seed is None else graph_seed
     check_arguments(

@@ -89,6 +89,7 @@ def recording(
 ) -> Iterator[tuple[list[Run], Callable[[Run], None]]]:
     """The runs that are done already, and a function that adds one."""
     with path.open("a+b") as file:
+        # Windows has no lock that leaves the file readable, so there nothing guards it.
         if sys.platform != "win32":
             import fcntl
 

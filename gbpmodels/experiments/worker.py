@@ -101,7 +101,11 @@ def _environment() -> dict[str, Any]:
     processor = platform.processor() or platform.machine()
     with suppress(OSError, IndexError):
         processor = (
-            Path("/proc/cpuinfo").read_text().split("model name")[1].splitlines()[0].strip("\t: ")
+            Path("/proc/cpuinfo")
+            .read_text("utf-8")
+            .split("model name")[1]
+            .splitlines()[0]
+            .strip("\t: ")
         )
     hardware = {"processor": processor, "cores": os.cpu_count(), "system": platform.platform()}
     return {"versions": versions, "hardware": hardware}

@@ -16,6 +16,7 @@ from gbpmodels.formats.writing import replacing
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.provenance import BACKDROP_KEY, BUILD_KEY
 from gbpmodels.landscape.records import (
+    VERSION_KEY,
     Record,
     crossing_record,
     habitat_record,
@@ -27,7 +28,6 @@ from gbpmodels.support.errors import InputError, quote
 # GraphML has an id of its own on every edge, which networkx fills with numbers that repeat.
 _CROSSING_ID = "crossing_id"
 # A graph's plain `version` is its author's.
-_VERSION = "gbpmodels_version"
 
 
 def read_graphml(path: StrPath) -> dict[str, Any]:
@@ -73,7 +73,7 @@ def read_graphml(path: StrPath) -> dict[str, Any]:
                 record[key] = parse_json(text, f"{path}, {key}")
             else:
                 record[f"{key} (own)"] = record.pop(key)
-    document["version"] = document.pop(_VERSION, 1)
+    document["version"] = document.pop(VERSION_KEY, 1)
     check_version(document, INSTANCE_VERSION, str(path))
     return document | {"nodes": nodes, "edges": edges}
 
@@ -84,7 +84,7 @@ def write_graphml(instance: Instance, path: StrPath) -> None:
     habitats = [habitat_record(habitat, later) for habitat in instance.habitats]
     own = {k: v for k, v in instance.attributes.items() if k not in (BUILD_KEY, BACKDROP_KEY)}
     head = {**own, "name": instance.name, "crs": instance.crs, "habitats": habitats}
-    graph.graph.update(_scalars(head | {_VERSION: 2 if later else None}))
+    graph.graph.update(_scalars(head | {VERSION_KEY: 2 if later else None}))
     for record in map(patch_record, instance.patches):
         graph.add_nodes_from([(record.pop("id"), _scalars(record))])
     for key, record in enumerate(crossing_record(c, later) for c in instance.crossings):

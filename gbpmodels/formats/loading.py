@@ -7,6 +7,7 @@ from typing import Any
 
 from gbpmodels.formats import habitat_tables
 from gbpmodels.formats.cells import currency_of, number_column, text_of
+from gbpmodels.formats.frames import DataFrame, Frame
 from gbpmodels.formats.headers import CROSSING_HEADERS, HABITAT_HEADERS, PATCH_HEADERS
 from gbpmodels.formats.ids import (
     match_ids,
@@ -51,26 +52,40 @@ def example() -> Instance:
 
 
 def load(
-    path: StrPath,
+    path: StrPath | DataFrame,
     *,
-    habitats: StrPath | None = None,
-    patches: StrPath | None = None,
+    habitats: StrPath | DataFrame | None = None,
+    patches: StrPath | DataFrame | None = None,
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Instance:
-    """Read an instance file, node-link JSON, GraphML, a workbook or a table of crossings.
+    """Read an instance.
 
-    `habitats` and `patches` name tables that supply or replace those parts. `columns` maps our
-    column names to the file's, as in `{"cost": "Baukosten"}`. `decimal` and `encoding` settle
-    what a table leaves open.
+    Args:
+        path: An instance file, node-link JSON, GraphML, a workbook, or a table of crossings.
+            Here and below, a table is a file or a pandas DataFrame.
+        habitats: A table of species and their patches, which supplies or replaces those.
+        patches: A table of patches and their coordinates.
+        columns: From our column names to the table's, as in `{"cost": "Baukosten"}`.
+        decimal: "." or ",", where a table leaves its decimal mark open.
+        encoding: That of text tables, if not UTF-8, UTF-16 or Windows-1252.
     """
     options = TableOptions(columns or {}, decimal, encoding)
     raise_faults(
         [unknown("column name", n, COLUMN_NAMES) for n in options.columns if n not in COLUMN_NAMES]
     )
+    sides = {"habitats": habitats, "patches": patches}
+    given = {name: _named(side, name) for name, side in sides.items() if side is not None}
+    frame = _named(path, "crossings")
     with collector_paused():
-        return _Loader(path, {"habitats": habitats, "patches": patches}, options).instance()
+        if isinstance(frame, Frame):
+            return _Loader(frame.label, given, options, frame).instance()
+        return _Loader(frame, given, options).instance()
+
+
+def _named(source: StrPath | DataFrame, part: str) -> StrPath | Frame:
+    return Frame(source, f"the DataFrame of {part}") if isinstance(source, DataFrame) else source
 
 
 def _is_json(path: StrPath) -> bool:
@@ -81,8 +96,9 @@ def _is_json(path: StrPath) -> bool:
 @dataclass
 class _Loader:
     path: StrPath
-    side_files: Mapping[str, StrPath | None]
+    side_files: Mapping[str, StrPath | Frame]
     options: TableOptions
+    frame: Frame | None = None
     sheets: dict[str, Any] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
     listed: list[Listed] = field(default_factory=list)
@@ -90,7 +106,11 @@ class _Loader:
 
     def instance(self) -> Instance:
         suffix = suffix_of(self.path)
-        is_table = suffix in TABLE_SUFFIXES or (suffix == ".dat" and not _is_json(self.path))
+        is_table = (
+            self.frame is not None
+            or suffix in TABLE_SUFFIXES
+            or (suffix == ".dat" and not _is_json(self.path))
+        )
         untyped = is_table or suffix == ".graphml"
         document = self._from_table() if is_table else self._from_graph_file()
         self._add_patches(document)
@@ -175,7 +195,9 @@ class _Loader:
             self.sheets = dict(read_sheets(self.path))
             table = self._sheet("crossings", is_header, "source and target")
         else:
-            table = read_table(self.path, is_header, "source and target", self.options.encoding, "")
+            table = read_table(
+                self.frame or self.path, is_header, "source and target", self.options.encoding, ""
+            )
         self.tables["edges"] = table
         document: dict[str, Any] = {"edges": crossing_records(table, self.options, self.faults)}
         for k in Columns(CROSSING_HEADERS, self.options).matches("cost", table.header):
@@ -194,7 +216,7 @@ class _Loader:
     def _side_table(
         self, name: str, is_header: HeaderTest, wanted: str, in_book: bool
     ) -> Table | None:
-        if (path := self.side_files[name]) is not None:
+        if (path := self.side_files.get(name)) is not None:
             return read_table(path, is_header, wanted, self.options.encoding, name)
         return self._sheet(name, is_header, wanted) if in_book else None
 
@@ -206,7 +228,7 @@ class _Loader:
             document["nodes"] = patch_records(table, self.options, self.faults)
 
     def _add_habitats(self, document: dict[str, Any]) -> None:
-        if self.side_files["habitats"] is None and not self.sheets:
+        if "habitats" not in self.side_files and not self.sheets:
             if "edges" in self.tables:
                 raise InputError(
                     f"{self.path} holds only crossings; give the species with --habitats"

@@ -36,11 +36,15 @@ class StoredPlan(NamedTuple):
     crossings: list[Crossing]
     stated_cost: Number | None
     faults: list[str]
+    formulation: str | None
 
 
 def read_plan(path: StrPath, instance: Instance, options: TableOptions) -> StoredPlan:
     from_table = suffix_of(path) in TABLE_SUFFIXES
-    records, cost = (_table_records(path, options), None) if from_table else _json_records(path)
+    document: dict[str, Any] = (
+        {"crossings": _table_records(path, options)} if from_table else _document(path)
+    )
+    records, method = document["crossings"], document.get("formulation")
     records = _built(records, instance, str(path))
     # A table cannot tell 7 from "7".
     key = text_of if from_table else lambda value: value
@@ -74,7 +78,9 @@ def read_plan(path: StrPath, instance: Instance, options: TableOptions) -> Store
                 f"crossing {record['source']}-{record['target']}{price} is not in the instance, "
                 "or is listed too often"
             )
-    return StoredPlan(crossings, cost, faults)
+    return StoredPlan(
+        crossings, document.get("cost"), faults, method if isinstance(method, str) else None
+    )
 
 
 def _whole(cell: Any) -> Any:
@@ -123,7 +129,7 @@ def _unlikeness(record: Record, crossing: Crossing) -> tuple[bool, bool, Number,
     return other_status, differs("serves"), crossing.cost, differs("site_score")
 
 
-def _json_records(path: StrPath) -> tuple[list[Record], Number | None]:
+def _document(path: StrPath) -> dict[str, Any]:
     if suffix_of(path) in (".gpkg", ".html", ".png", ".svg", ".pdf"):
         raise InputError(f"{path}: a plan is read from .json, .csv or .xlsx")
     document = read_json(path)
@@ -134,7 +140,7 @@ def _json_records(path: StrPath) -> tuple[list[Record], Number | None]:
     cost = document.get("cost")
     if cost is not None and (why := amount_fault(cost)):
         raise InputError(f"{path}: cost {quote(cost)} {why}")
-    return document["crossings"], cost
+    return document
 
 
 def _record_faults(records: Sequence[Any]) -> Iterator[str]:

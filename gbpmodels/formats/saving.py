@@ -34,10 +34,14 @@ def files_for(instance: Instance, path: StrPath) -> dict[str, Path]:
 
 
 def save(instance: Instance, path: StrPath) -> list[Path]:
-    """Write .json, .json.gz, .xlsx, .graphml, .csv or .tsv, and return the files written.
+    """Write an instance, and return the files written.
 
     Only JSON holds everything. Any other format is read back before it is kept: what it changed
     is logged as a warning, and if it would change the problem itself, nothing is written.
+
+    Args:
+        instance: The landscape.
+        path: Ends in .json, .json.gz, .xlsx, .graphml, .csv or .tsv.
     """
     targets = files_for(instance, path)
     check_outputs(targets.values(), INSTANCE_SUFFIXES)

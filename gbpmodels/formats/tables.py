@@ -4,6 +4,7 @@ import io
 from collections.abc import Iterator, Mapping, Sequence
 
 from gbpmodels.formats.delimited import DELIMITED_SUFFIXES, delimited_tables
+from gbpmodels.formats.frames import Frame
 from gbpmodels.formats.layout import assemble, find_header, no_header
 from gbpmodels.formats.reading import Readable, StrPath, read_text, stream_lines, suffix_of
 from gbpmodels.formats.table import HeaderTest, Line, Table, header_key
@@ -17,13 +18,13 @@ Sheets = Mapping[str, Sequence[Line]]
 
 
 def read_table(
-    path: StrPath, is_header: HeaderTest, wanted: str, encoding: str | None, sheet: str
+    path: StrPath | Frame, is_header: HeaderTest, wanted: str, encoding: str | None, sheet: str
 ) -> Table:
     return next(read_batches(path, is_header, wanted, encoding, sheet, None))
 
 
 def read_batches(
-    path: Readable,
+    path: Readable | Frame,
     is_header: HeaderTest,
     wanted: str,
     encoding: str | None,
@@ -32,6 +33,8 @@ def read_batches(
     sheet_is_required: bool = False,
 ) -> Iterator[Table]:
     """With a `size`, a text file comes that many rows at a time, and is never held whole."""
+    if isinstance(path, Frame):
+        return path.tables(is_header, wanted, size)
     if suffix_of(path) in _OTHER_WORKBOOKS:
         raise InputError(f"{path}: save it as .xlsx or .csv")
     if suffix_of(path) in WORKBOOK_SUFFIXES:

@@ -45,14 +45,18 @@ def replacing(path: StrPath) -> Iterator[Path]:
     """A draft to write, which takes the place of `path` only if all goes well."""
     target = Path(path).resolve()
     try:
-        with tempfile.TemporaryDirectory(prefix=".gbpmodels-", dir=target.parent) as folder:
+        with tempfile.TemporaryDirectory(
+            prefix=".gbpmodels-", dir=target.parent, ignore_cleanup_errors=True
+        ) as folder:
             draft = Path(folder, Path(path).name)
             yield draft
             if target.exists():
                 shutil.copymode(target, draft)
             draft.replace(target)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from error
+        # Windows does not replace a file that a program has open.
+        advice = "; is it open in another program?" * isinstance(error, PermissionError)
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}{advice}") from error
 
 
 def write_text(path: StrPath, text: str, encoding: str = "utf-8") -> None:

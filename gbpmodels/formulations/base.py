@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from gbpmodels.engine.rows import Separator, Values
 from gbpmodels.problem.variant import SHAPES, Shape
 from gbpmodels.support.clock import on_the_clock
+from gbpmodels.support.errors import InputError
 
 if TYPE_CHECKING:
     from pyomo.core import AbstractModel, ConcreteModel
@@ -34,10 +35,14 @@ class Coding(NamedTuple):
 class Statement:
     """A Pyomo abstract model with the data of one problem.
 
-    The model minimises the plan's cost, and its binary `x[e]` says that crossing e is built.
-    `data` maps the name of each set to a list, and of each parameter to a dictionary or a number.
-    `fractional` separates the linear relaxation first; `start` lets the heuristic help.
-    The separator also sees the variables named in `watched`, under the keys (name, index).
+    Args:
+        model: It minimises the plan's cost, and its binary `x[e]` says that crossing e is built.
+        data: For each set a list, and for each parameter a dictionary or a number.
+        separator: From the values of `x` to the `Row`s that the model still lacks.
+        fractional: Separate the linear relaxation first, and not only integer points.
+        start: Let the heuristic help.
+        coding: For an `x` that means something else: from a plan to its values, and back.
+        watched: Further variables that the separator sees, under the keys (name, index).
     """
 
     model: "AbstractModel"
@@ -63,13 +68,19 @@ class Statement:
 
 @dataclass(frozen=True)
 class Formulation:
-    """An ILP. `state(problem, **options)` gives its Statement.
+    """An ILP. Each function receives the options that it names as keyword-only parameters.
 
-    Set `plain` if the model asks for connectivity at least cost and nothing more. Only then does
-    it get presolve and the heuristic, which would be wrong under any further requirement.
-    `check(problem, **options)` sees all that is left to solve, and may raise NotApplicableError.
-    Each function receives the options that it names as keyword-only parameters.
-    Set `targets` if it also meets `problem.shares`; no other is given targets below 1.
+    Args:
+        state: `state(problem)` gives its Statement.
+        applies_to: The shapes of habitats that it takes.
+        plain: It asks for connectivity at least cost and nothing more. Only then does it get
+            presolve and start plans, which would be wrong under any further requirement.
+        check: `check(problem)` sees all that is left to solve, and may raise NotApplicableError.
+        targets: It also meets `problem.shares`; no other is given targets below 1.
+        verify: `verify(instance, crossings)` gets the crossings that are there in the end,
+            built or existing, and yields a sentence for each requirement that they miss.
+        connects: Its plans connect every habitat within its own patches. If not, `verify`
+            takes the place of that check.
     """
 
     state: Callable[..., Statement]
@@ -77,11 +88,25 @@ class Formulation:
     plain: bool = False
     check: Callable[..., None] | None = None
     targets: bool = False
+    verify: Callable[..., Iterable[str]] | None = None
+    connects: bool = True
+
+    def __post_init__(self) -> None:
+        if not self.connects and (self.plain or self.verify is None):
+            raise InputError("a formulation that does not connect is not plain, and needs a verify")
 
 
 @dataclass(frozen=True)
 class Algorithm:
-    """A method with no solver. `run(problem, clock, **options)` gives the crossings to build."""
+    """A method with no solver.
+
+    Args:
+        run: `run(problem, clock, **options)` gives the crossings to build.
+        applies_to: The shapes of habitats that it takes.
+        exact: What it gives is an optimum.
+        presolve: It gets what presolve leaves, and not the whole problem.
+        targets: It also meets `problem.shares`.
+    """
 
     run: Callable[..., Iterable[int]]
     applies_to: Collection[Shape] = SHAPES

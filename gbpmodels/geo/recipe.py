@@ -7,11 +7,13 @@ from typing import Any, Literal
 
 from gbpmodels.formats.cells import text_of
 from gbpmodels.formats.evidence import KEEPABLE, RULES
+from gbpmodels.formats.frames import DataFrame
 from gbpmodels.formats.reading import StrPath
 from gbpmodels.support.errors import quote, raise_faults, unknown
 from gbpmodels.support.exact import Number, amount_fault
 
-Files = StrPath | Sequence[StrPath]
+Input = StrPath | DataFrame
+Inputs = Input | Sequence[Input]
 
 PARTS = ("split", "refuse", "link")
 FILE_FLAGS = (
@@ -35,12 +37,12 @@ COLUMN_NAMES = (
 class Recipe:
     """The inputs of `build`, named as its flags are. Areas are in km2, and lengths in metres."""
 
-    roads: Files
+    roads: Inputs
     _: KW_ONLY
-    boundary: StrPath | None = None
+    boundary: Input | None = None
     region: str | None = None
     bbox: Sequence[float] | None = None
-    species: Files = ()
+    species: Inputs = ()
     min_area: float = 1
     min_width: float = 100
     min_border: float = 500
@@ -50,14 +52,14 @@ class Recipe:
     cell_size: float | None = None
     parts: Literal["split", "refuse", "link"] = "split"
     cost: Number | str | None = None
-    sites: StrPath | None = None
-    existing: StrPath | None = None
+    sites: Input | None = None
+    existing: Input | None = None
     reach: float = 500
-    no_build: Files = ()
-    no_habitat: Files = ()
+    no_build: Inputs = ()
+    no_habitat: Inputs = ()
     min_records: int = 1
-    collisions: StrPath | None = None
-    structures: StrPath | None = None
+    collisions: Input | None = None
+    structures: Input | None = None
     site_distance: float = 1000
     keep: str | Sequence[str] = ()
     assume_crs: str | None = None
@@ -135,7 +137,7 @@ def _words(value: Any) -> str:
     return text_of(value) if isinstance(value, float) else str(value)
 
 
-def each(files: Files | None) -> list[StrPath]:
+def each(files: Inputs | None) -> list[Input]:
     if isinstance(files, Sequence) and not isinstance(files, str):
         return list(files)
     return [] if files is None else [files]

@@ -8,6 +8,7 @@ from itertools import chain
 from pathlib import Path
 
 from gbpmodels.formats.cells import text_of
+from gbpmodels.formats.frames import DataFrame, Frame
 from gbpmodels.formats.marks import NotUnderstoodError, is_missing
 from gbpmodels.formats.reading import StrPath
 from gbpmodels.formats.table import Cell
@@ -85,9 +86,15 @@ class Source:
     layer: str | None
     filters: Mapping[str, Choice]
     name: str | None = None
+    frame: Frame | None = None
 
     @classmethod
-    def parse(cls, text: StrPath, named: bool = False) -> "Source":
+    def parse(cls, text: StrPath | DataFrame, named: bool = False) -> "Source":
+        if isinstance(text, DataFrame):
+            frame = Frame(text, type(text).__name__)
+            return cls(
+                Path(frame.label), None, {}, frame.data.attrs.get("name") if named else None, frame
+            )
         path, *parts = [str(text)] if os.path.lexists(text) else str(text).split("::")
         name = None
         if named and "=" in path and not os.path.lexists(path):
@@ -103,7 +110,7 @@ class Source:
 
     def members(self, suffixes: Sequence[Collection[str]]) -> list["Source"]:
         """For a folder, its files of the first kind that it has. A file stands for itself."""
-        if not self.path.is_dir() or self.path.suffix.lower() == ".gdb":
+        if self.frame or not self.path.is_dir() or self.path.suffix.lower() == ".gdb":
             return [self]
         files = sorted(file for file in self.path.iterdir() if not file.name.startswith("."))
         kinds = [[file for file in files if file.suffix.lower() in kind] for kind in suffixes]

@@ -114,7 +114,7 @@ def served_species(
 
 def read_structures(tally: Tally, options: TableOptions) -> Structures:
     source = tally.source
-    if suffix_of(source.path) not in TABLE_SUFFIXES or source.filters:
+    if not (source.frame or suffix_of(source.path) in TABLE_SUFFIXES) or source.filters:
         raise InputError(f"{source.path}: --structures takes a whole table, as .csv or .xlsx")
 
     def columns(header: Sequence[str]) -> Columns:
@@ -122,7 +122,7 @@ def read_structures(tally: Tally, options: TableOptions) -> Structures:
         return Columns(HEADERS, TableOptions({name: h for name, h in named.items() if h}))
 
     table = read_table(
-        source.path,
+        source.frame or source.path,
         lambda header: columns(header).present(*HEADERS)(header),
         "type, cost and serves",
         options.encoding,

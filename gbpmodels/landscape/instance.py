@@ -9,17 +9,27 @@ from typing import TYPE_CHECKING, Any
 
 from gbpmodels.landscape.checks import check_instance, target_fault
 from gbpmodels.landscape.parts import Crossing, Habitat, Patch, as_id
-from gbpmodels.landscape.records import parts_of_graph
+from gbpmodels.landscape.records import graph_of_parts, parts_of_graph
 from gbpmodels.support.errors import InputError
 from gbpmodels.support.exact import Number, plain
+from gbpmodels.support.showing import Mappable
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
 @dataclass(frozen=True, repr=False)
-class Instance:
-    """A checked, immutable landscape. Without `patches`, the crossings' ends are the patches."""
+class Instance(Mappable):
+    """A checked, immutable landscape.
+
+    Args:
+        crossings: The sites.
+        habitats: What is to be connected.
+        patches: The land; without them, the crossings' ends are the patches.
+        name: The title of maps and reports.
+        crs: That of all coordinates, as in "EPSG:25832".
+        attributes: Your own. Reports show `credit` and `currency`.
+    """
 
     crossings: tuple[Crossing, ...]
     habitats: tuple[Habitat, ...] = ()
@@ -47,7 +57,7 @@ class Instance:
         return any(habitat.target_share != 1 for habitat in self.habitats)
 
     def with_target(self, target: Number | None) -> Instance:
-        """With this `target_share` for every habitat. None changes nothing."""
+        """A copy in which `target` is the `target_share` of every habitat. None changes nothing."""
         if target is None:
             return self
         if why := target_fault(plain(target)):
@@ -62,10 +72,13 @@ class Instance:
         *,
         cost: str = "cost",
     ) -> Instance:
-        """Take nodes as patches and edges as crossings, priced by the attribute `cost`.
+        """Take nodes as patches and edges as crossings.
 
-        Habitats are node collections, by name or in a list. A node that is neither a string
-        nor an integer, such as a grid's `(0, 1)`, gets its text as id.
+        Args:
+            graph: Undirected. A node that is neither a string nor an integer, such as a grid's
+                `(0, 1)`, gets its text as id.
+            habitats: Collections of nodes, by name or in a list, or `Habitat`s.
+            cost: The attribute that prices an edge.
         """
         named = habitats.items() if isinstance(habitats, Mapping) else enumerate(habitats, 1)
         listed = [
@@ -79,6 +92,16 @@ class Instance:
         return cls(
             crossings, tuple(listed), patches, graph.name or None, None if crs is None else str(crs)
         )
+
+    def to_networkx(self) -> nx.Graph[Any]:
+        """The patches as nodes and the crossings as edges; a MultiGraph if some are parallel.
+
+        `Instance.from_networkx(graph, graph.graph["habitats"])` gives the same problem back.
+        """
+        graph = graph_of_parts(self.crossings, self.patches)
+        named = {"name": self.name, "crs": self.crs, "habitats": list(self.habitats)}
+        graph.graph.update({key: value for key, value in named.items() if value is not None})
+        return graph
 
 
 def changed(instance: Instance, **parts: object) -> Instance:

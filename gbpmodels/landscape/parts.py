@@ -13,7 +13,14 @@ CrossingStatus = Literal["candidate", "existing", "forbidden"]
 
 @dataclass(frozen=True, slots=True)
 class Patch:
-    """A piece of land between roads. Coordinates and geometry are in the instance's CRS."""
+    """A piece of land between roads.
+
+    Args:
+        id: A string or an integer.
+        x, y: A point in it, in the instance's CRS.
+        geometry: Its outline as GeoJSON, in the same CRS.
+        attributes: Your own, which come back in the outputs.
+    """
 
     id: Id
     x: float | None = None
@@ -26,8 +33,15 @@ class Patch:
 class Crossing:
     """A site where two patches could be joined, or already are.
 
-    `serves` names the habitats or species that can use it; None means all. `site_score`, from 0
-    to 1, says how good a place it is, and decides among equally cheap plans.
+    Args:
+        source, target: The ids of the two patches, in either order.
+        cost: Its price, 0 or more.
+        status: "candidate", "existing" or "forbidden".
+        id: A name of its own, if it has one.
+        geometry: GeoJSON, in the instance's CRS.
+        attributes: Your own, which come back in the outputs.
+        serves: The habitats or species that can use it; None means all.
+        site_score: From 0 to 1, how good a place it is. It decides among equally cheap plans.
     """
 
     source: Id
@@ -57,10 +71,15 @@ class Crossing:
 
 @dataclass(frozen=True, slots=True)
 class Habitat:
-    """The patches that a species lives on. The weight counts only under a budget.
+    """The patches that a species lives on.
 
-    `amounts` has one number for each patch, such as its area; None means 1 each. A plan must bring
-    `target_share` of their sum into one connected piece, and at 1 it must connect every patch.
+    Args:
+        name: Unique within the instance.
+        patches: Their ids.
+        weight: What connecting it is worth; it counts only under a budget.
+        attributes: Your own, which come back in the outputs.
+        amounts: One number for each patch, such as its area; None means 1 each.
+        target_share: How much of that a plan must bring into one piece. At 1, every patch.
     """
 
     name: str

@@ -20,6 +20,8 @@ Record = dict[str, Any]
 # is written with this mark.
 LATER_KEYS = {"edges": ("serves", "site_score"), "habitats": ("amounts", "amount", "target_share")}
 OWN = " (own)"
+# A graph with this attribute at 2 has our later keys.
+VERSION_KEY = "gbpmodels_version"
 
 
 def marked_as_own(record: Mapping[str, Any], part: str) -> Record:
@@ -157,8 +159,21 @@ def parts_of_graph(
                 raise InputError(f"edge {ends} has no attribute {quote(cost)}{nearest(cost, edge)}")
             edge["cost"] = edge.pop(cost)
     notice_default_costs(edges, "the graph", 'pass cost="{}"')
-    crossings = (take_crossing(marked_as_own(edge, "edges")) for edge in edges)
-    return tuple(crossings), tuple(map(take_patch, nodes))
+    if graph.graph.get(VERSION_KEY) != 2:
+        edges = [marked_as_own(edge, "edges") for edge in edges]
+    return tuple(map(take_crossing, edges)), tuple(map(take_patch, nodes))
+
+
+def graph_of_parts(crossings: Sequence[Crossing], patches: Iterable[Patch]) -> nx.Graph[Any]:
+    import networkx as nx
+
+    is_simple = len({frozenset([c.source, c.target]) for c in crossings}) == len(crossings)
+    graph, later = nx.Graph() if is_simple else nx.MultiGraph(), needs_version_2(crossings, ())
+    graph.graph.update({VERSION_KEY: 2} if later else {})
+    graph.add_nodes_from((record.pop("id"), record) for record in map(patch_record, patches))
+    for record in (crossing_record(crossing, later) for crossing in crossings):
+        graph.add_edges_from([(record.pop("source"), record.pop("target"), record)])
+    return graph
 
 
 def _plain_record(data: Mapping[Any, Any]) -> Record:

@@ -13,11 +13,19 @@ from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.mesh import mesh_of
 from gbpmodels.landscape.parts import Crossing, Habitat
 from gbpmodels.support.exact import Number, to_fraction
+from gbpmodels.support.showing import Mappable
 
 
 @dataclass(frozen=True)
 class HabitatShare:
-    """`connected_by_plan`: it is at its target with the plan, and was not without."""
+    """What a plan does for one habitat.
+
+    Args:
+        name, species: The habitat, and the species that it may be a part of.
+        share_before, share_after: How much of it is in its heaviest connected piece.
+        target_share: How much was asked for.
+        connected_by_plan: It is at its target with the plan, and was not without.
+    """
 
     name: str
     species: str
@@ -29,9 +37,13 @@ class HabitatShare:
 
 @dataclass(frozen=True)
 class SpeciesShare:
-    """The amounts in the heaviest piece of each of its `parts`, over its whole amount.
+    """What a plan does for one species.
 
-    Where the amounts are areas, it has an effective mesh size too, in km2.
+    Args:
+        name: The species.
+        share_before, share_after: The amounts in each part's heaviest piece, over the whole.
+        parts: The habitats that its range falls into.
+        mesh_before, mesh_after: The effective mesh size in km2, where the amounts are areas.
     """
 
     name: str
@@ -54,7 +66,7 @@ def habitats_by_species(instance: Instance) -> dict[str, list[Habitat]]:
     return found
 
 
-class WithShares:
+class WithShares(Mappable):
     """For a result. The shares are worked out when they are first asked for."""
 
     _plan: tuple[Instance, Sequence[Crossing]] | None = None
@@ -63,6 +75,11 @@ class WithShares:
         """Say which plan the result is of."""
         object.__setattr__(self, "_plan", (instance, built))
         return self
+
+    @property
+    def plan_on(self) -> tuple[Instance, Sequence[Crossing]] | None:
+        """The instance that was solved, and the crossings to build. None without a plan."""
+        return self._plan
 
     @property
     def habitats(self) -> tuple[HabitatShare, ...]:

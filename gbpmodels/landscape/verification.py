@@ -2,11 +2,12 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from itertools import filterfalse
+from typing import NamedTuple
 
 from gbpmodels.landscape.connectivity import Network
 from gbpmodels.landscape.instance import Instance
@@ -18,7 +19,13 @@ from gbpmodels.support.exact import Number, to_fraction, total
 
 @dataclass(frozen=True)
 class Verdict(WithShares):
-    """What a plan costs, which habitats are at their targets, and all that is wrong with it."""
+    """What the check of a plan found. It is `valid` if there are no faults.
+
+    Args:
+        cost: That of the plan.
+        connected: The habitats that are at their targets.
+        faults: A sentence for each thing that is wrong.
+    """
 
     cost: Number
     connected: tuple[str, ...]
@@ -29,14 +36,18 @@ class Verdict(WithShares):
         return not self.faults
 
 
-def verify(
-    instance: Instance, crossings: Iterable[Crossing], *, target: Number | None = None
-) -> Verdict:
-    """Check that building these crossings of the instance brings every habitat to its target.
+class OwnCheck(NamedTuple):
+    """A formulation's own requirement. `faults` gets the crossings that are there in the end."""
 
-    `target` overrides the habitats' own.
-    """
-    instance, plan = instance.with_target(target), list(crossings)
+    faults: Callable[[Instance, Sequence[Crossing]], list[str]]
+    replaces_ours: bool
+
+
+def verdict_on(
+    instance: Instance, crossings: Iterable[Crossing], own: OwnCheck | None = None
+) -> Verdict:
+    """Whether building these crossings brings every habitat to its target, and meets `own`."""
+    plan = list(crossings)
     faults = list(_site_faults(instance, plan))
     built = [crossing for crossing in plan if crossing.status == "candidate"]
     network = Network.after(instance, built)
@@ -44,6 +55,8 @@ def verify(
     for habitat in instance.habitats:
         if network.satisfies(habitat):
             connected.append(habitat.name)
+        elif own is not None and own.replaces_ours:
+            continue
         elif habitat.target_share == 1:
             faults.append(f"{habitat.name} is not connected: {_cut_off(network, habitat)}")
         else:
@@ -51,6 +64,10 @@ def verify(
                 f"{habitat.name} is below its target of {_percent(habitat.target_share)}: its "
                 f"heaviest piece holds {_percent(network.share(habitat))}"
             )
+    if own is not None:
+        faults += own.faults(
+            instance, [*built, *(c for c in instance.crossings if c.status == "existing")]
+        )
     cost = total(crossing.cost for crossing in built)
     return Verdict(cost, tuple(connected), tuple(faults)).on(instance, built)
 

@@ -1,24 +1,24 @@
 """Plans that cost little more than the cheapest, and differ from it and from each other."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
-from typing import Any, Unpack
+from typing import Any
 
 from gbpmodels.algorithms.padding import padding_rows
 from gbpmodels.algorithms.plans import lean
 from gbpmodels.engine.rows import Row
+from gbpmodels.formats.reading import StrPath
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.records import crossing_record
 from gbpmodels.landscape.severance import severance_notes
 from gbpmodels.landscape.shares import WithShares
-from gbpmodels.landscape.verification import verify
+from gbpmodels.landscape.verification import verdict_on
 from gbpmodels.planning.options import (
-    Common,
     apply_options,
     cheapest_plan,
     router_for,
@@ -30,14 +30,21 @@ from gbpmodels.problem.stating import whole_problem
 from gbpmodels.solving.model import Model, guide_for
 from gbpmodels.solving.outcome import IMPRECISE, stopped_by
 from gbpmodels.solving.settings import Settings
+from gbpmodels.solving.what_if import CrossingName
 from gbpmodels.support.clock import Clock, OutOfTime, deferred_interrupts
 from gbpmodels.support.errors import SolverError, counted, quote, raise_faults
 from gbpmodels.support.exact import Number, amount_fault, plain, to_fraction, to_number
+from gbpmodels.support.showing import Mappable
 
 
 @dataclass(frozen=True)
 class Alternative(WithShares):
-    """`proved`: no cheaper plan differs enough from those listed before this one."""
+    """One of several good plans.
+
+    Args:
+        cost, indices, crossings: As in `Result`.
+        proved: No cheaper plan differs enough from those listed before it.
+    """
 
     cost: Number
     proved: bool
@@ -51,8 +58,15 @@ class Alternative(WithShares):
 
 
 @dataclass(frozen=True)
-class Alternatives:
-    """`bound` is on the optimum. `exhausted`: it is proved that no plan can join these."""
+class Alternatives(Mappable):
+    """Good plans that differ from each other.
+
+    Args:
+        plans: From the cheapest on.
+        bound: No plan costs less.
+        exhausted: It is proved that no further plan can join these.
+        stop_reason, notes: As in `Result`.
+    """
 
     plans: tuple[Alternative, ...]
     bound: Number | None
@@ -86,14 +100,28 @@ def alternatives(
     count: int = 5,
     within: Number = 5,
     differ: int = 1,
-    **common: Unpack[Common],
+    backend: str | None = None,
+    time_limit: float | None = None,
+    threads: int = 1,
+    seed: int = 0,
+    solvers: StrPath | None = None,
+    require: Iterable[CrossingName] = (),
+    forbid: Iterable[CrossingName] = (),
+    species: Iterable[str] | None = None,
+    exclude: Iterable[str] = (),
+    target: Number | None = None,
 ) -> Alternatives:
-    """Up to `count` plans within `within` percent of the optimum, none with a needless crossing.
+    """Different good plans. Each is the cheapest that differs enough from all before it.
 
-    Any two differ in at least `differ` crossings, counting those of either that the other lacks.
-    Each is the cheapest that differs so from all before it.
+    Args:
+        instance: The landscape.
+        count: The most plans to give. None of them has a needless crossing.
+        within: How many percent above the optimum a plan may cost.
+        differ: The fewest crossings in which two plans differ; a swap counts as 2.
+        backend, time_limit, threads, seed, solvers: How to solve, as in `solve`.
+        require, forbid, species, exclude, target: Changes for this call, as in `solve`.
     """
-    return alternatives_with(*apply_options(instance, common), count, plain(within), differ)
+    return alternatives_with(*apply_options(locals()), count, plain(within), differ)
 
 
 def alternatives_with(
@@ -206,7 +234,7 @@ class _Series:
 def _verified(instance: Instance, built: set[int], proved: bool) -> Alternative:
     indices = tuple(sorted(e for e in built if instance.crossings[e].status == "candidate"))
     crossings = tuple(instance.crossings[e] for e in indices)
-    verdict = verify(instance, crossings)
+    verdict = verdict_on(instance, crossings)
     if not verdict.valid:
         raise SolverError(f"an alternative plan fails the check: {verdict.faults[0]}")
     return Alternative(verdict.cost, proved, indices, crossings).on(instance, crossings)

@@ -1,10 +1,11 @@
 """The greatest weight of habitats that a budget can connect, and the cheapest way to do it."""
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, Unpack
+from typing import Any
 
+from gbpmodels.formats.reading import StrPath
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.records import crossing_record
@@ -14,12 +15,13 @@ from gbpmodels.landscape.verification import explain_infeasibility
 from gbpmodels.planning.budget_curve import Curve
 from gbpmodels.planning.budget_search import BudgetSearch
 from gbpmodels.planning.budget_standing import BudgetProgress, Outcome
-from gbpmodels.planning.options import Common, apply_options
+from gbpmodels.planning.options import apply_options
 from gbpmodels.planning.partial_search import PartialSearch
 from gbpmodels.planning.team import Task, Team
 from gbpmodels.problem.result import PLAN_VERSION, Status, StopReason
 from gbpmodels.solving.outcome import stopped_by
 from gbpmodels.solving.settings import Settings
+from gbpmodels.solving.what_if import CrossingName
 from gbpmodels.support.clock import Clock, deferred_interrupts
 from gbpmodels.support.errors import InputError, quote, raise_faults
 from gbpmodels.support.exact import Number, amount_fault, plain, to_number
@@ -35,10 +37,17 @@ UNSPENT = (
 
 @dataclass(frozen=True)
 class BudgetPlan(WithShares):
-    """No plan within the budget weighs more than `weight_bound`, and none that weighs as much as
-    this one costs less than `cost_bound`. It is `optimal` if both bounds are met.
+    """The best plan found for a budget. It is "optimal" if both bounds are met.
 
-    With `partial`, a habitat weighs its weight times its share, and not all or nothing.
+    Args:
+        budget: The most that it could cost.
+        status, stop_reason, backend, notes, indices, crossings: As in `Result`.
+        weight: That of the habitats at their targets; with `partial`, weight times share.
+        weight_bound: No plan within the budget weighs more.
+        cost: What it spends.
+        cost_bound: No plan that weighs as much costs less.
+        connected, unconnected: The habitats that are at their targets, and the others.
+        partial: Shares were counted, and not all or nothing.
     """
 
     budget: Number
@@ -75,14 +84,28 @@ def budget(
     *,
     partial: bool = False,
     progress: Callable[[BudgetProgress], None] | None = None,
-    **common: Unpack[Common],
+    backend: str | None = None,
+    time_limit: float | None = None,
+    threads: int = 1,
+    seed: int = 0,
+    solvers: StrPath | None = None,
+    require: Iterable[CrossingName] = (),
+    forbid: Iterable[CrossingName] = (),
+    species: Iterable[str] | None = None,
+    exclude: Iterable[str] = (),
+    target: Number | None = None,
 ) -> BudgetPlan:
-    """Connect the greatest total weight of habitats for at most `budget`, spending least.
+    """Connect the greatest total weight of habitats that a budget allows, spending least.
 
-    A habitat counts once it is at its target. With `partial` it counts with its connected share.
-    `progress` hears the `weight`, `weight_bound`, `cost` and `cost_bound` as they improve.
+    Args:
+        instance: The landscape.
+        budget: The most that the plan may cost.
+        partial: Count each habitat with its connected share, and not only at its target.
+        progress: Called with `weight`, `weight_bound`, `cost` and `cost_bound` as they improve.
+        backend, time_limit, threads, seed, solvers: How to solve, as in `solve`.
+        require, forbid, species, exclude, target: Changes for this call, as in `solve`.
     """
-    return budget_curve(instance, [budget], partial=partial, progress=progress, **common)[0]
+    return _curve([budget], locals())[0]
 
 
 def budget_curve(
@@ -93,16 +116,39 @@ def budget_curve(
     jobs: int = 1,
     scheduler: str | None = None,
     progress: Callable[[BudgetProgress], None] | None = None,
-    **common: Unpack[Common],
+    backend: str | None = None,
+    time_limit: float | None = None,
+    threads: int = 1,
+    seed: int = 0,
+    solvers: StrPath | None = None,
+    require: Iterable[CrossingName] = (),
+    forbid: Iterable[CrossingName] = (),
+    species: Iterable[str] | None = None,
+    exclude: Iterable[str] = (),
+    target: Number | None = None,
 ) -> list[BudgetPlan]:
     """A plan for each distinct budget, in rising order. The time limit is for all together.
 
-    The budgets are shared among `jobs` processes, or the workers of a Dask `scheduler`.
+    Args:
+        instance: The landscape.
+        budgets: The amounts to plan for.
+        partial: Count each habitat with its connected share, and not only at its target.
+        progress: Called with `weight`, `weight_bound`, `cost` and `cost_bound` as they improve.
+        jobs: The processes among which the budgets are shared.
+        scheduler: The address of a Dask scheduler, whose workers to use instead.
+        backend, time_limit, threads, seed, solvers: How to solve, as in `solve`.
+        require, forbid, species, exclude, target: Changes for this call, as in `solve`.
     """
-    if partial and common.get("target") is not None:
+    return _curve(budgets, locals())
+
+
+def _curve(budgets: Iterable[Number], given: Mapping[str, Any]) -> list[BudgetPlan]:
+    if given["partial"] and given["target"] is not None:
         raise InputError(NO_TARGET)
-    instance, settings = apply_options(instance, common, jobs, scheduler)
-    return plans_for(instance, settings, budgets, progress=progress, partial=partial)
+    instance, settings = apply_options(given)
+    return plans_for(
+        instance, settings, budgets, progress=given["progress"], partial=given["partial"]
+    )
 
 
 def plans_for(

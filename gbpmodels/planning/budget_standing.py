@@ -14,7 +14,7 @@ Question = TypeVar("Question", BudgetProblem, PartialProblem)
 
 
 class BudgetProgress(NamedTuple):
-    """The best plan so far for a budget, and the bounds that a `BudgetPlan` has."""
+    """For one `budget`: `weight`, `weight_bound`, `cost` and `cost_bound`, as in `BudgetPlan`."""
 
     budget: Number
     weight: Fraction

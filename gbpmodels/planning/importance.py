@@ -1,18 +1,19 @@
 """What each crossing of the cheapest plan is worth: the price of doing without it."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
-from typing import Any, Unpack
+from typing import Any
 
 from gbpmodels.algorithms.losses import plan_losses
+from gbpmodels.formats.reading import StrPath
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.records import crossing_record
 from gbpmodels.landscape.revisions import Revisions
-from gbpmodels.planning.options import Common, apply_options, cheapest_plan
+from gbpmodels.planning.options import apply_options, cheapest_plan
 from gbpmodels.planning.substitutes import Finding, Substitutes, quick_findings
 from gbpmodels.planning.team import Team
 from gbpmodels.problem.integer import Problem
@@ -20,20 +21,27 @@ from gbpmodels.problem.result import Result, StopReason
 from gbpmodels.problem.stating import whole_problem
 from gbpmodels.solving.outcome import stopped_by
 from gbpmodels.solving.settings import Settings
+from gbpmodels.solving.what_if import CrossingName
 from gbpmodels.support.clock import Clock, OutOfTime, deferred_interrupts
 from gbpmodels.support.errors import SolverError
 from gbpmodels.support.exact import Number, to_fraction, to_number
+from gbpmodels.support.showing import Mappable
 
 
 @dataclass(frozen=True)
 class CrossingImportance:
-    """An `essential` crossing is in every plan, because of its `dependent` species.
+    """What one crossing of a plan is worth.
 
-    For any other, the best plan found without it costs `extra_cost` more than the plan, and none
-    costs less than `extra_bound` more. `substitutes` are the positions that this other plan adds.
-
-    If it is simply left out, each habitat in `share_losses` loses that much of its share.
-    `share_lost` is the mean of that over all habitats, by weight; None if time did not reach it.
+    Args:
+        index, crossing: Its position in the instance, and the crossing itself.
+        proved: The figures below are exact.
+        essential: Every plan has it.
+        dependent: The habitats that make it so.
+        extra_cost: How much more the best plan found without it costs.
+        extra_bound: No plan without it costs less than this much more.
+        substitutes: The positions of the crossings which that plan adds.
+        share_lost: The mean of `share_losses` by weight; None if time did not reach it.
+        share_losses: By habitat, the share that is lost if it is simply left out.
     """
 
     index: int
@@ -49,8 +57,8 @@ class CrossingImportance:
 
 
 @dataclass(frozen=True)
-class Importance:
-    """The plan, and its crossings with the most important first."""
+class Importance(Mappable):
+    """The cheapest `plan`, the `ranking` of its crossings, and the `stop_reason` of the work."""
 
     plan: Result
     stop_reason: StopReason
@@ -62,13 +70,31 @@ class Importance:
 
 
 def importance(
-    instance: Instance, *, jobs: int = 1, scheduler: str | None = None, **common: Unpack[Common]
+    instance: Instance,
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    backend: str | None = None,
+    time_limit: float | None = None,
+    threads: int = 1,
+    seed: int = 0,
+    solvers: StrPath | None = None,
+    require: Iterable[CrossingName] = (),
+    forbid: Iterable[CrossingName] = (),
+    species: Iterable[str] | None = None,
+    exclude: Iterable[str] = (),
+    target: Number | None = None,
 ) -> Importance:
     """For each crossing of the cheapest plan, how much more the best plan without it costs.
 
-    The crossings are shared among `jobs` processes, or the workers of a Dask `scheduler`.
+    Args:
+        instance: The landscape.
+        jobs: The processes among which the crossings are shared.
+        scheduler: The address of a Dask scheduler, whose workers to use instead.
+        backend, time_limit, threads, seed, solvers: How to solve, as in `solve`.
+        require, forbid, species, exclude, target: Changes for this call, as in `solve`.
     """
-    return importance_with(*apply_options(instance, common, jobs, scheduler))
+    return importance_with(*apply_options(locals()))
 
 
 def importance_with(

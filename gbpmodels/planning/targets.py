@@ -2,29 +2,46 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Unpack
 
+from gbpmodels.formats.reading import StrPath
 from gbpmodels.landscape.instance import Instance
-from gbpmodels.planning.options import Common, apply_options
+from gbpmodels.planning.options import apply_options
 from gbpmodels.problem.result import Result
 from gbpmodels.solving.outcome import with_plan
 from gbpmodels.solving.pipeline import solve_with
 from gbpmodels.solving.settings import Settings
+from gbpmodels.solving.what_if import CrossingName
 from gbpmodels.support.clock import Clock, deferred_interrupts
 from gbpmodels.support.errors import InputError
 from gbpmodels.support.exact import Number, plain, to_fraction
 
 
 def target_curve(
-    instance: Instance, targets: Iterable[Number], **common: Unpack[Common]
+    instance: Instance,
+    targets: Iterable[Number],
+    *,
+    backend: str | None = None,
+    time_limit: float | None = None,
+    threads: int = 1,
+    seed: int = 0,
+    solvers: StrPath | None = None,
+    require: Iterable[CrossingName] = (),
+    forbid: Iterable[CrossingName] = (),
+    species: Iterable[str] | None = None,
+    exclude: Iterable[str] = (),
+    target: Number | None = None,
 ) -> dict[Number, Result]:
-    """The cheapest plan for each distinct target, in rising order.
+    """The cheapest plan for each distinct target, in rising order, within one time limit.
 
-    The time limit is for all together. The other keywords are those of `solve`.
+    Args:
+        instance: The landscape.
+        targets: The shares to connect, each above 0 and up to 1. `target` must then be None.
+        backend, time_limit, threads, seed, solvers: How to solve, as in `solve`.
+        require, forbid, species, exclude, target: Changes for this call, as in `solve`.
     """
-    if common.get("target") is not None:
+    if target is not None:
         raise InputError("a curve takes its targets as a list, and no single target beside it")
-    return results_for(*apply_options(instance, common), targets)
+    return results_for(*apply_options(locals()), targets)
 
 
 def results_for(

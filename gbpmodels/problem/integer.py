@@ -51,11 +51,16 @@ class Share(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    """Choose the cheapest keys of `costs` that connect every subgraph in `habitats`, and meet
-    every one of `shares`, which come from targets below 1.
+    """Choose the cheapest keys of `costs` that connect every habitat and meet every share.
 
-    Costs are integer multiples of `unit`, and an existing crossing costs nothing. Neither does a
-    `required` one, since `prepaid` has covered it.
+    Args:
+        instance: The landscape that it is part of.
+        habitats: The graphs to connect wholly.
+        costs: By position in the instance's crossings. An existing crossing costs nothing.
+        unit: What 1 of these costs is in the instance's prices.
+        required: Crossings that every plan has. They cost nothing here.
+        prepaid: What those cost together.
+        shares: The graphs with a target below 1.
     """
 
     instance: Instance

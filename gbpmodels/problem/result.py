@@ -28,7 +28,7 @@ def relative_gap(value: Number | Fraction | None, bound: Number | Fraction | Non
 
 
 class Progress(NamedTuple):
-    """The best cost and bound so far."""
+    """The best `cost` and `bound` so far, and the `gap` between them as a fraction."""
 
     cost: float
     bound: float
@@ -37,7 +37,15 @@ class Progress(NamedTuple):
 
 @dataclass(frozen=True)
 class Statistics:
-    """Sizes and counts are summed over the pieces that presolve left."""
+    """What a solve took. Sizes and counts are summed over the pieces that presolve left.
+
+    Args:
+        seconds: By phase, and the "total".
+        variables, rows: The size of the models as stated.
+        rounds, rows_added: The work of the separators.
+        forced, undecided: The crossings that presolve built, and those that it left.
+        pieces: How many each method solved.
+    """
 
     seconds: Mapping[str, float] = field(default_factory=dict)
     variables: int = 0
@@ -53,8 +61,19 @@ class Statistics:
 class Result(WithShares):
     """A verified plan with a bound on the optimum, or the reason why there is none.
 
-    `indices` are the positions of `crossings` in the instance. `objective` is set only where an
-    extended model optimises something other than cost; bound and gap then refer to it.
+    Args:
+        status: "optimal", "feasible", "infeasible" or "unknown".
+        stop_reason: Why the run ended.
+        variant: The kind of costs and the shape of the habitats.
+        formulation, backend: What solved the largest piece.
+        cost: That of the plan, exactly; None without one.
+        bound: No plan costs less.
+        crossings: Those to build.
+        indices: Their positions in the instance.
+        objective: Where a model optimises something other than cost, its value. Bound and gap
+            then refer to it.
+        notes: Sentences for the user.
+        statistics: Times and sizes.
     """
 
     status: Status

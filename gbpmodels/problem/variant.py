@@ -19,7 +19,13 @@ SHAPES: tuple[Shape, ...] = ("tree", "face", "cycle", "general")
 
 @dataclass(frozen=True)
 class Variant:
-    """`reason` names the habitat that rules out the next simpler shape."""
+    """Which special case an instance is.
+
+    Args:
+        costs: "unit" or "weighted".
+        habitats: "tree", "face", "cycle" or "general".
+        reason: Names the habitat that rules out the next simpler shape.
+    """
 
     costs: Costs
     habitats: Shape

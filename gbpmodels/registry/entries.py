@@ -81,7 +81,11 @@ class FormulationEntry(Entry):
 
     def checked_options(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
         method = self.method
-        functions = [method.run] if isinstance(method, Algorithm) else [method.state, method.check]
+        functions = (
+            [method.run]
+            if isinstance(method, Algorithm)
+            else [method.state, method.check, method.verify]
+        )
         defaults = {
             k: v for function in functions if function for k, v in _keywords(function).items()
         }

@@ -1,5 +1,6 @@
 """Figures that are saved without pyplot, and in which text is only ever text."""
 
+import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,8 +12,16 @@ from matplotlib.figure import Figure
 from gbpmodels.formats.writing import replacing
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows only the figures of pyplot by itself."""
+        self.savefig(picture := io.BytesIO(), format="png", bbox_inches="tight")
+        return picture.getvalue()
+
+
 @contextmanager
-def figure_at(path: Path, width: float, height: float) -> Iterator[Figure]:
+def figure_at(path: Path | None, width: float, height: float) -> Iterator[Figure]:
+    """Without a path, it is left to the caller."""
     settings = {
         "text.parse_math": False,
         "text.usetex": False,
@@ -21,7 +30,8 @@ def figure_at(path: Path, width: float, height: float) -> Iterator[Figure]:
     }
     with matplotlib.rc_context(settings), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure((width, height), layout="constrained")
+        figure = _Figure((width, height), layout="constrained")
         yield figure
-        with replacing(path) as draft:
-            figure.savefig(draft, dpi=150, bbox_inches="tight", pad_inches=0.25)
+        if path is not None:
+            with replacing(path) as draft:
+                figure.savefig(draft, dpi=150, bbox_inches="tight", pad_inches=0.25)

@@ -34,7 +34,7 @@ class Features(NamedTuple):
 
 
 def write_geopackage(view: PlanView, path: Path) -> None:
-    layers, located = _layers(view)
+    layers, located = layers_of(view)
     crs = parse_crs(view.instance.crs).to_wkt() if located and view.instance.crs else None
     with replacing(path) as draft, warnings.catch_warnings(action="ignore"), _gdal_errors():
         for name, (shapes, records) in layers.items():
@@ -79,7 +79,7 @@ def _gdal_errors() -> Iterator[None]:
 
 
 def write_geojson(view: PlanView, path: Path) -> None:
-    layers, _ = _layers(view)
+    layers, _ = layers_of(view)
     features = []
     for name in ("patches", "crossings"):
         shapes = transformed(layers[name].shapes, str(view.instance.crs), WGS84)
@@ -97,7 +97,7 @@ def write_geojson(view: PlanView, path: Path) -> None:
     write_text(path, to_json({"type": "FeatureCollection", "features": features}))
 
 
-def _layers(view: PlanView) -> tuple[dict[str, Features], bool]:
+def layers_of(view: PlanView) -> tuple[dict[str, Features], bool]:
     instance, scene = view.instance, scene_of(view.instance)
 
     def shape(geometry: Geometry | None, otherwise: shapely.Geometry) -> shapely.Geometry:

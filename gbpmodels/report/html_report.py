@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +48,6 @@ def write_html(steps: Sequence[Step], path: Path) -> None:
     species = habitats_by_species(whole.instance)
     page = environment.get_template("report.html").render(
         view=whole,
-        version=version("gbpmodels"),
         steps=[
             {"view": step.view, "label": step.label, "mean": _mean_share(step.view)}
             | opening(step.view)

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.path import Path as Outline
@@ -30,7 +31,7 @@ MOST_SPECIES_DRAWN = 3
 _MARKERS = {"build": "o", "essential": "D", "considered": "^", "existing": "s", "forbidden": "X"}
 
 
-def write_picture(view: PlanView, path: Path) -> None:
+def write_picture(view: PlanView, path: Path | None) -> Figure:
     scene = scene_of(view.instance)
     squeeze, in_metres = map_scale(view.instance, scene)
     backdrop, names = backdrop_in(view.instance), habitats_by_species(view.instance)
@@ -84,6 +85,7 @@ def write_picture(view: PlanView, path: Path) -> None:
             fontsize=7,
             color="#555555",
         )
+    return figure
 
 
 def _draw_land(axes: Axes, view: PlanView, scene: Scene, with_habitat: bool) -> list[Artist]:

@@ -21,7 +21,13 @@ _LEADING = ("source", "target", "cost")
 
 
 def save_plan(instance: Instance, result: Result, path: StrPath) -> None:
-    """Write a result as `gbpmodels run -o` does: as data, as GIS layers, as a map or a report."""
+    """Write a result as `gbpmodels run -o` does.
+
+    Args:
+        instance: The landscape that was solved.
+        result: What `solve` or `solve_model` gave.
+        path: Ends in .json, .csv, .xlsx, .gpkg, .geojson, .html, .png, .svg or .pdf.
+    """
     check_plan_outputs([Path(path)], (), instance)
     if result.cost is None:
         raise InputError(f"{path}: the result is {result.status}, so there is no plan to write")

@@ -1,13 +1,14 @@
 """Write a self-contained model for another solver."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pyomo.core as pyo
 import pyomo.repn.plugins
 from pyomo.common.log import LoggingIntercept
 
 from gbpmodels.formats.reading import StrPath, suffix_of
-from gbpmodels.formats.writing import replacing
+from gbpmodels.formats.writing import check_outputs, replacing
 from gbpmodels.formulations.base import Formulation, Statement
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.verification import require_feasible
@@ -19,13 +20,40 @@ from gbpmodels.solving.extended import whole_model
 from gbpmodels.solving.model import build
 from gbpmodels.solving.routing import Choice, Router, kind_of
 from gbpmodels.solving.settings import Settings
+from gbpmodels.solving.what_if import what_if
 from gbpmodels.support.clock import Clock
 from gbpmodels.support.errors import NotApplicableError, notices
-from gbpmodels.support.exact import to_number
+from gbpmodels.support.exact import Number, to_number
 
 _SAFE_COSTS = (1e-5, 1e9)
 _SAFE_AMOUNT = 10**6
 _INSTEAD = "export flow, cut-full, packing for trees and cycles, or share-flow for targets"
+
+
+def export(
+    instance: Instance,
+    path: StrPath,
+    formulation: str = "auto",
+    *,
+    target: Number | None = None,
+    presolve: bool = False,
+    scaled: bool = False,
+    options: Mapping[str, Any] | None = None,
+    solvers: StrPath | None = None,
+) -> str:
+    """Write a self-contained model for another solver, and say what the file holds.
+
+    Args:
+        instance: The landscape.
+        path: Ends in .lp or .mps.
+        formulation: "auto" takes packing where it applies, share-flow for targets, and else flow.
+        presolve: Write only what presolve leaves. Rows can then not be added to the file.
+        scaled: Write the costs as the smallest integers.
+        target, options, solvers: As in `solve`.
+    """
+    check_outputs([path], (".lp", ".mps"), [solvers])
+    settings = Settings(formulation, presolve=presolve, options=options or {}, solvers=solvers)
+    return export_model(what_if(instance, target=target)[0], [path], settings, scaled)
 
 
 def export_model(

@@ -15,9 +15,10 @@ from gbpmodels.engine.rows import Row, Separator, Values
 from gbpmodels.formats.reading import StrPath
 from gbpmodels.formulations.base import Formulation, Statement
 from gbpmodels.landscape.instance import Instance
-from gbpmodels.landscape.verification import require_feasible
+from gbpmodels.landscape.verification import OwnCheck, require_feasible
 from gbpmodels.problem.integer import Problem, priced
 from gbpmodels.problem.result import Progress, Result, Statistics, relative_gap
+from gbpmodels.problem.shares import is_plan
 from gbpmodels.problem.stating import plain_problem, whole_problem
 from gbpmodels.problem.variant import Variant, classify
 from gbpmodels.registry.entries import BackendEntry
@@ -38,6 +39,7 @@ class Origin:
     statement: Statement
     formulation: str
     variant: Variant
+    own_check: OwnCheck | None
 
     def __deepcopy__(self, memo: object) -> "Origin":
         return self
@@ -54,8 +56,13 @@ def build_model(
 
     `model.x[e]` is 1 if `instance.crossings[e]` is there in the end: existing crossings are fixed
     at 1 and forbidden ones at 0. `model.cost[e]` is its price; the objective is `total_cost`.
-    With a `target` below 1, here or in the instance, `cut` and `flow` stand for `share-cut` and
-    `share-flow`.
+
+    Args:
+        instance: The landscape.
+        formulation: The model to start from. With a target below 1, "cut" and "flow" stand for
+            "share-cut" and "share-flow".
+        solvers: A solvers.yaml to lay over the defaults.
+        target: The share of each habitat to connect; overrides their own.
     """
     instance = instance.with_target(target)
     require_feasible(instance)
@@ -84,9 +91,13 @@ def solve_model(
     solvers: StrPath | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Solve a model from `build_model`, with its own separator and any more that are given.
+    """Solve a model from `build_model`, and load the solution into its variables.
 
-    The solution is also loaded into the model's variables.
+    Args:
+        model: With any linear variables, rows or objective that you have added.
+        backend: The solver's name; None takes that of the route.
+        separators: Functions from the values of `model.x` to `Row`s, beside the model's own.
+        time_limit, gap, threads, seed, solvers, progress: As in `solve`.
     """
     origin = getattr(model, "gbpmodels_origin", None)
     if not isinstance(origin, Origin):
@@ -131,7 +142,9 @@ def whole_model(instance: Instance, choice: Choice, router: Router, clock: Clock
             x.fix(int(status == "existing"))
         elif e in router.settings.required:
             x.fix(1)
-    model.gbpmodels_origin = Origin(problem, statement, choice.formulation, router.variant)
+    model.gbpmodels_origin = Origin(
+        problem, statement, choice.formulation, router.variant, choice.own_check
+    )
     return model
 
 
@@ -153,6 +166,8 @@ def _solve(
 
     near = plans_near(problem, clock, settings.seed)
 
+    can_connect = is_plan(problem)
+
     def guess(values: Values) -> set[int]:
         plan = near(dict.fromkeys(problem.costs, 0) | dict(values))
         return {e for e in compiled.crossings if fixed.get(e, e in plan)}
@@ -165,12 +180,12 @@ def _solve(
         settings = replace(settings, max_cost=None)
     found = compiled.solve(
         clock,
-        Guide(guess) if statement.start else None,
+        Guide(guess) if statement.start and can_connect else None,
         rows=rows,
         separators=[partial(_on_x, separator, compiled.crossings) for separator in extra],
         enough=lambda found: _enough(found, settings),
     )
-    result = _result(blank, found, problem.instance, settings)
+    result = _result(blank, found, origin, settings)
     return replace(result, bound=None) if rows and result.cost is None else result
 
 
@@ -189,12 +204,14 @@ def _enough(found: Found, settings: Settings) -> bool:
     return (value is not None and value <= limit) or (bound is not None and bound > limit)
 
 
-def _result(blank: Result, found: Found, instance: Instance, settings: Settings) -> Result:
-    search, bound = found.search, found.bound
+def _result(blank: Result, found: Found, origin: Origin, settings: Settings) -> Result:
+    search, bound, instance = found.search, found.bound, origin.problem.instance
     size = search.model.width, len(search.model.rows)
     blank = replace(blank, statistics=Statistics({}, *size, search.rounds, search.rows_added))
     if search.infeasible:
         note = "Every habitat can be connected, but not under the model's further requirements."
+        if origin.own_check is not None and origin.own_check.replaces_ours:
+            note = f"No plan meets the requirement of {origin.formulation}."
         return replace(blank, status="infeasible", notes=(note,))
     reason = stopped_by(search.clock)
     if reason == "precision" and search.over:
@@ -207,7 +224,7 @@ def _result(blank: Result, found: Found, instance: Instance, settings: Settings)
     for variable, value in zip(found.model.variables, search.best_point.tolist(), strict=True):
         variable.set_value(value, skip_validation=True)
     objective = None if _minimises_cost(found.model, instance) else found.value
-    return with_plan(blank, instance, plan, bound, search.clock, objective)
+    return with_plan(blank, instance, plan, bound, search.clock, objective, origin.own_check)
 
 
 def _minimises_cost(model: Model, instance: Instance) -> bool:

@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import Any
 
+from gbpmodels.formats.reading import StrPath
 from gbpmodels.landscape.checks import STATUSES
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.verification import explain_infeasibility
@@ -12,7 +13,40 @@ from gbpmodels.solving.pipeline import statistics_of
 from gbpmodels.solving.plain import prepare
 from gbpmodels.solving.routing import Router, kind_of
 from gbpmodels.solving.settings import Settings
+from gbpmodels.solving.what_if import what_if
 from gbpmodels.support.clock import Clock
+from gbpmodels.support.exact import Number
+from gbpmodels.support.showing import Tabular
+
+
+class Inspection(dict[str, Any], Tabular):
+    """The document of `inspect --json`, whose keys are attributes too."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self:
+            raise AttributeError(name)
+        return self[name]
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(self)
+
+
+def inspect(
+    instance: Instance,
+    formulation: str = "auto",
+    backend: str | None = None,
+    *,
+    target: Number | None = None,
+    solvers: StrPath | None = None,
+) -> Inspection:
+    """Describe an instance: its sizes, its variant, what presolve leaves, and its route.
+
+    Args:
+        instance: The landscape.
+        formulation, backend, target, solvers: As `solve` would be given them.
+    """
+    settings = Settings(formulation, backend, solvers=solvers)
+    return Inspection(_facts(what_if(instance, target=target)[0], settings))
 
 
 def intersection_rate(instance: Instance) -> float | None:
@@ -21,7 +55,7 @@ def intersection_rate(instance: Instance) -> float | None:
     return sum(uses) / len(uses) if uses else None
 
 
-def inspect_instance(instance: Instance, settings: Settings) -> dict[str, Any]:
+def _facts(instance: Instance, settings: Settings) -> dict[str, Any]:
     problem = plain_problem(instance)
     variant = classify(problem)
     statuses: Counter[str] = Counter(crossing.status for crossing in instance.crossings)

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.severance import severance_notes
-from gbpmodels.landscape.verification import verify
+from gbpmodels.landscape.verification import OwnCheck, verdict_on
 from gbpmodels.problem.result import Result, StopReason
 from gbpmodels.support.clock import Clock
 from gbpmodels.support.errors import SolverError
@@ -39,12 +39,13 @@ def with_plan(
     bound: Fraction | None,
     clock: Clock,
     objective: Fraction | None = None,
+    own: OwnCheck | None = None,
 ) -> Result:
     """Fill in a result. The cost is recomputed, and "optimal" follows from the bound alone."""
     with clock.phase("verify"):
         indices = tuple(sorted(e for e in built if instance.crossings[e].status != "existing"))
         crossings = tuple(instance.crossings[e] for e in indices)
-        verdict = verify(instance, crossings)
+        verdict = verdict_on(instance, crossings, own)
     if not verdict.valid:
         raise SolverError(
             f"{blank.formulation} gave a plan that fails the check: {verdict.faults[0]}"

@@ -47,13 +47,27 @@ def solve(
 ) -> Result:
     """Find the cheapest crossings that connect every habitat, or its `target_share` of it.
 
-    `target` overrides every habitat's own. Among equally cheap plans, `site_score` decides.
+    Among equally cheap plans, `site_score` decides. At the time limit, or at Ctrl-C, the best
+    plan so far is returned with its bound.
 
-    `time_limit` covers all phases. At the limit, or at Ctrl-C, the best plan so far is returned
-    with its bound. `gap` is a fraction of the whole cost. With `max_cost` the search stops once it
-    is known whether a plan costs at most that. `require`, `forbid`, `species` and `exclude` change
-    the question for this call. `options` go to the named formulation, and `solvers` names a
-    solvers.yaml.
+    Args:
+        instance: The landscape.
+        formulation: A name from solvers.yaml; "auto" routes each piece by its shape.
+        backend: "highs", "scip", "gurobi" or one of yours; None takes that of the route.
+        time_limit: Seconds for all phases together.
+        gap: Stop this close to the bound, as a fraction of the whole cost.
+        threads: The most to use.
+        seed: For the solver and the heuristics.
+        presolve: Reduce and split the instance first.
+        max_cost: Only decide whether some plan costs at most this.
+        require: Crossings to build and pay for: ids, "FROM-TO", pairs of patches or objects.
+        forbid: Crossings to do without, named in the same ways.
+        species: Plan for these habitats or species only.
+        exclude: Leave these out.
+        options: Those of the named formulation.
+        solvers: A solvers.yaml to lay over the defaults.
+        progress: Called with `cost`, `bound` and `gap` as they improve.
+        target: The share of each habitat to connect; overrides their own.
     """
     instance, required = what_if(instance, require, forbid, species, exclude, target)
     settings = Settings(
@@ -89,9 +103,12 @@ def _solve(instance: Instance, settings: Settings, clock: Clock) -> Result:
     # Finishing a plan and verifying it take about as long again, whatever the clock says.
     clock.reserve(clock.seconds()["check"])
     router = Router(settings, variant, problem)
-    if not feasible:
-        if settings.formulation != "auto":
-            router.registry.formulation(settings.formulation)
+    named = (
+        None
+        if settings.formulation == "auto"
+        else router.registry.formulation(settings.formulation)
+    )
+    if not feasible and getattr(named and named.method, "connects", True):
         notes = tuple(explain_infeasibility(instance))
         return Result("infeasible", "proved", variant, settings.formulation, None, notes=notes)
     choice = router.choose(problem)
@@ -114,7 +131,7 @@ def _solve(instance: Instance, settings: Settings, clock: Clock) -> Result:
     )
     plan = best_scored(problem, ledger.plan, router, clock) if scored else ledger.plan
     plan = _without_idle_free_crossings(problem, plan, clock.with_grace())
-    return with_plan(blank, instance, plan, ledger.bound * ledger.unit, clock)
+    return with_plan(blank, instance, plan, ledger.bound * ledger.unit, clock, own=choice.own_check)
 
 
 def _stop_reason(ledger: Ledger, clock: Clock) -> StopReason:

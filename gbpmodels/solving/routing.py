@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from gbpmodels.formulations.base import Algorithm, Formulation, Method, Statement, suits
+from gbpmodels.landscape.verification import OwnCheck
 from gbpmodels.problem.integer import Problem
 from gbpmodels.problem.pieces import joined
 from gbpmodels.problem.variant import SHAPES, Shape, Variant
 from gbpmodels.registry.entries import BackendEntry, call_with_options
 from gbpmodels.registry.loading import Registry, load_registry
+from gbpmodels.solving.checking import own_check
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.errors import (
     BackendUnavailableError,
@@ -45,6 +47,10 @@ class Choice:
     @property
     def plain(self) -> bool:
         return isinstance(self.method, Algorithm) or self.method.plain
+
+    @property
+    def own_check(self) -> OwnCheck | None:
+        return own_check(self.formulation, self.method, self.options)
 
     def state(self, problem: Problem) -> Statement:
         assert isinstance(self.method, Formulation)

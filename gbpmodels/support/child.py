@@ -50,7 +50,8 @@ class Child:
             stderr=self._log,
             env=os.environ | {"PYTHONPATH": paths, "TMPDIR": self._folder.name},
             # In a group of its own it misses Ctrl-C, and a kill reaches any solver that it started.
-            start_new_session=True,
+            start_new_session=sys.platform != "win32",
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._replies: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         threading.Thread(target=self._listen, args=[self.process.stdout], daemon=True).start()
@@ -150,7 +151,7 @@ def _take_idle() -> Child | None:
 
 def _kill_with_its_solvers(process: int) -> None:
     if sys.platform == "win32":
-        os.kill(process, signal.SIGTERM)
+        subprocess.run(["taskkill", "/F", "/T", "/PID", str(process)], capture_output=True)
     else:
         os.killpg(process, signal.SIGKILL)
 

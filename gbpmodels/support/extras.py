@@ -5,8 +5,10 @@ from importlib.util import find_spec
 from gbpmodels.support.errors import InputError
 
 _MODULES = {
-    "plot": ("matplotlib", "jinja2"),
+    "plot": ("matplotlib", "jinja2", "PIL"),
     "geo": ("shapely", "pyogrio", "pyproj", "rasterio"),
+    "pandas": ("pandas",),
+    "geopandas": ("geopandas", "shapely", "pyogrio", "pyproj"),
     "dask": ("distributed",),
 }
 

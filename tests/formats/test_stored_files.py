@@ -1,6 +1,7 @@
 """Files that releases wrote or read. Never edit one: every later release must open them whole."""
 
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -50,3 +51,13 @@ def test_a_suite_and_its_results(cli):
     assert [row["runs"] for row in summed_up["tables"][1]["rows"]] == [1, 2, 1]
     shutil.copy(FIRST / "results.jsonl", "suite.jsonl")
     assert cli("bench", FIRST / "suite.yaml", "--json") == summed_up
+
+
+def test_a_built_instance_keeps_its_evidence(cli):
+    built = DATA / "stored" / "2" / "built.json.gz"
+    plan = cli("run", built, "--json", "-o", "plan.html", "-o", "plan.gpkg")
+    assert (plan["cost"], round(plan["species"][0]["mesh_after"])) == (16_500_000, 131)
+    page = Path("plan.html").read_text("utf-8")
+    assert all(
+        text in page for text in ("16,500,000 EUR", "land_cover.tif", "data:image/png", "420 m")
+    )

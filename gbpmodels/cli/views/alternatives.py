@@ -3,43 +3,11 @@
 from gbpmodels.cli.views.run import MOST_ROWS_SHOWN
 from gbpmodels.cli.views.shares import print_shares
 from gbpmodels.cli.views.terminal import print_table, say
-from gbpmodels.landscape.instance import Instance
-from gbpmodels.landscape.shares import WithShares, mean_shares
+from gbpmodels.landscape.shares import mean_shares
 from gbpmodels.planning.alternatives import Alternatives
 from gbpmodels.report.plan_view import PlanView
-from gbpmodels.report.words import Money, amount, percent, share_text
+from gbpmodels.report.words import amount, percent, share_text
 from gbpmodels.support.errors import counted, listing
-
-
-def alternatives_view(instance: Instance, title: str, found: Alternatives) -> PlanView:
-    """The first plan is the one built; every crossing says which plans it is in."""
-    members = [set(plan.indices) for plan in found.plans]
-    measures = {
-        e: {
-            "times_chosen": count,
-            "in_plans": " ".join(str(k) for k, own in enumerate(members, 1) if e in own),
-        }
-        for e, count in found.frequency.items()
-    }
-    costs = [Money(plan.cost) for plan in found.plans] or [Money(None)]
-    facts = [
-        ("Plans", str(len(found.plans))),
-        ("Cost of plan 1", costs[0]),
-        ("Dearest", costs[-1]),
-    ]
-    built = found.plans[0].indices if found.plans else ()
-    return PlanView(
-        instance,
-        title,
-        built,
-        found.to_dict(),
-        facts,
-        found.notes,
-        measures,
-        "times_chosen",
-        list(measures),
-        shares=found.plans[0] if found.plans else WithShares(),
-    )
 
 
 def print_alternatives(view: PlanView, found: Alternatives) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from gbpmodels.cli.views.run import sizes
 from gbpmodels.cli.views.terminal import print_table, say, status_text
-from gbpmodels.experiments.comparison import Trial
+from gbpmodels.experiments.comparison import Trial, trial_records
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.report.words import STOP_REASONS, amount, percent
 
@@ -20,26 +20,6 @@ _HEADER = [
     ">rounds",
 ]
 _HEADER += [">build\nms", ">total\nms", ">ratio"]
-
-
-def trial_records(title: str, trials: Sequence[Trial]) -> list[dict[str, Any]]:
-    """`ratio` is a proof's time over that of the fastest proof."""
-    proofs = [t.result for t in trials if t.result and t.result.status == "optimal"]
-    fastest = min((result.statistics.seconds["total"] for result in proofs), default=0)
-    records = []
-    for trial in trials:
-        result = trial.result
-        record: dict[str, Any] = {"instance": title}
-        if result is None:
-            record |= {"status": "failed" if trial.failed else "skipped", "reason": trial.problem}
-            record["backend"] = trial.contender.settings.backend
-        else:
-            record |= result.to_dict()
-            del record["crossings"], record["indices"], record["version"]
-            proved = result.status == "optimal" and fastest
-            record["ratio"] = result.statistics.seconds["total"] / fastest if proved else None
-        records.append(record | {"formulation": trial.contender.label})
-    return records
 
 
 def print_trials(instance: Instance, title: str, trials: Sequence[Trial]) -> None:

@@ -1,54 +1,13 @@
 """The importance of crossings, for people."""
 
-from dataclasses import replace
-
 from gbpmodels.cli.views.run import MOST_ROWS_SHOWN
 from gbpmodels.cli.views.shares import print_shares
 from gbpmodels.cli.views.terminal import print_facts, print_table, say
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.planning.importance import CrossingImportance, Importance
-from gbpmodels.report.plan_view import PlanView, result_view
-from gbpmodels.report.words import STOP_REASONS, amount, percent
+from gbpmodels.report.plan_view import PlanView
+from gbpmodels.report.words import amount, percent
 from gbpmodels.support.errors import listing
-
-
-def importance_view(instance: Instance, title: str, found: Importance) -> PlanView:
-    view = result_view(instance, title, found.plan)
-    measures = {
-        entry.index: {
-            "rank": rank,
-            "essential": entry.essential,
-            "extra_cost": entry.extra_cost,
-            "extra_bound": entry.extra_bound,
-            "proved": entry.proved,
-            "share_lost": entry.share_lost,
-            "needed_by": "; ".join(entry.dependent),
-        }
-        for rank, entry in enumerate(found.ranking, 1)
-    }
-    required = [e for e in view.built if e not in measures]
-    notes = [
-        "Extra cost is how much more the best plan without the crossing costs.",
-        "Share lost is how much of the average habitat is cut off if it is simply left out.",
-    ]
-    if unproved := sum(not entry.proved for entry in found.ranking):
-        notes.append(
-            f"{unproved} of {len(measures)} are not proved: {STOP_REASONS[found.stop_reason]}."
-        )
-    if required:
-        notes.append(
-            f"Required, so not ranked: {listing(instance.crossings[e].label for e in required)}."
-        )
-    essential = sum(entry.essential for entry in found.ranking)
-    return replace(
-        view,
-        document=found.to_dict(),
-        facts=[*view.facts, ("Irreplaceable", str(essential))],
-        notes=[*notes, *view.notes] if found.plan.cost is not None else found.plan.notes,
-        measures=measures,
-        emphasis="extra_cost",
-        listed=[*measures, *required],
-    )
 
 
 def print_importance(view: PlanView, found: Importance) -> None:

@@ -8,9 +8,11 @@ import numpy as np
 import shapely
 
 from gbpmodels.formats.cells import text_of
+from gbpmodels.formats.frames import DataFrame
 from gbpmodels.formats.reading import StrPath, is_file
 from gbpmodels.formats.table import TableOptions, header_key
 from gbpmodels.geo.inputs import osm
+from gbpmodels.geo.inputs.geo_frame import has_geometry, layer_of
 from gbpmodels.geo.inputs.gis_file import GIS_SUFFIXES, GIS_SUFFIXES_WITH_OSM, read_gis
 from gbpmodels.geo.inputs.layer import AREAS, KINDS, LINES, Layer, joined, valid_areas
 from gbpmodels.geo.inputs.raster_file import DRIVERS, OpenRasters, is_raster
@@ -31,12 +33,14 @@ class Files:
     def tally(self, flag: str, source: Source) -> Tally:
         """Start the account of a file."""
         is_folder = source.path.suffix.lower() == ".gdb" and source.path.is_dir()
-        if not (is_file(source.path) or is_folder):
+        if not (source.frame or is_file(source.path) or is_folder):
             raise InputError(f"{source.path}: no such file")
         self.tallies.append(Tally(flag, source))
         return self.tallies[-1]
 
-    def tallies_for(self, flag: str, texts: Iterable[StrPath], named: bool = False) -> list[Tally]:
+    def tallies_for(
+        self, flag: str, texts: Iterable[StrPath | DataFrame], named: bool = False
+    ) -> list[Tally]:
         """For a flag that takes several files, and folders of them."""
         sources = [Source.parse(text, named) for text in texts]
         return [
@@ -85,9 +89,11 @@ class Files:
             notices.warning(f"{source.path}: repaired {count} ({repairs[0]})")
 
     def _open(self, source: Source, kinds: Sequence[int], flag: str) -> Iterator[Layer]:
+        if source.frame and has_geometry(source.frame):
+            return iter([layer_of(source.frame)])
         if is_raster(source.path):
             raise InputError(f"{source.path}: {flag} takes no raster, but features")
-        if holds_table(source):
+        if source.frame or holds_table(source):
             return read_rows(source, self.options, flag.removeprefix("--"))
         if source.is_osm or source.path.suffix.lower() in GIS_SUFFIXES_WITH_OSM:
             return read_gis(source, kinds, self.options.encoding)

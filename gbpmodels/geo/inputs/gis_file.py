@@ -176,7 +176,7 @@ def _batches(source: Source, dataset: _Dataset, name: str, encoding: str | None)
         # A GeoPackage without a CRS says so with an engineering one.
         crs = None if meta["crs"] is None or parse_crs(meta["crs"]).is_engineering else meta["crs"]
         yield Layer(str(source.path), shapes, columns, crs, start + 1 + np.arange(len(shapes)))
-        if size is None:
+        if size is None or len(shapes) < size:
             return
 
 

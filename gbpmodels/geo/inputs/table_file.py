@@ -93,7 +93,7 @@ def _tables(source: Source, options: TableOptions, sheet: str) -> Iterator[Table
     elif source.layer and not suffix_of(file).startswith(".xl"):
         raise InputError(f"{file}: {unknown('part', source.layer, ())}; filter with ::KEY=VALUE")
     return read_batches(
-        file,
+        source.frame or file,
         lambda header: BY_NAMES * _is_header(options, header),
         _WANTED,
         options.encoding,

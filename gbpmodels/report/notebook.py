@@ -1,0 +1,139 @@
+"""Instances and results as DataFrames, figures, and tables in a notebook."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import Any, NamedTuple
+
+from gbpmodels.experiments.comparison import Comparison
+from gbpmodels.formats.delimited import cell_text, header_of
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.records import Record
+from gbpmodels.landscape.shares import WithShares
+from gbpmodels.landscape.verification import Verdict
+from gbpmodels.planning.alternatives import Alternatives
+from gbpmodels.planning.budget import BudgetPlan
+from gbpmodels.planning.importance import Importance
+from gbpmodels.problem.result import Result
+from gbpmodels.report.budget_view import budget_view
+from gbpmodels.report.plan_view import PlanView, result_view, share_facts
+from gbpmodels.report.planning_views import alternatives_view, importance_view
+from gbpmodels.report.words import Money, printable
+from gbpmodels.solving.inspection import Inspection
+from gbpmodels.support.errors import InputError, unknown
+from gbpmodels.support.exact import total
+from gbpmodels.support.extras import require_extra
+
+MOST_ROWS_SHOWN, LONGEST_CELL = 25, 80
+
+
+class _Summary(NamedTuple):
+    facts: Sequence[tuple[str, object]]
+    rows: Sequence[Record]
+    notes: Sequence[str] = ()
+
+
+def dataframe_of(thing: object) -> Any:
+    require_extra("pandas", "to_dataframe")
+    import pandas
+
+    rows = _summary(thing).rows
+    return pandas.DataFrame(list(rows), columns=header_of(rows) or ["source", "target", "cost"])
+
+
+def geodataframe_of(thing: object, layer: str | None) -> Any:
+    require_extra("geopandas", "to_geodataframe")
+    import geopandas
+
+    from gbpmodels.report.gis_files import layers_of
+
+    view = _required_view(thing)
+    layers, is_located = layers_of(view)
+    crs = view.instance.crs if is_located else None
+    if layer is None:
+        everything = range(len(view.instance.crossings))
+        order = everything if isinstance(thing, Instance) else view.table_order
+        sites = layers["sites"].shapes[list(order)]
+        return geopandas.GeoDataFrame(dataframe_of(thing), geometry=sites, crs=crs)
+    if layer not in layers:
+        raise InputError(unknown("layer", layer, layers))
+    return geopandas.GeoDataFrame(layers[layer].records, geometry=layers[layer].shapes, crs=crs)
+
+
+def figure_of(thing: object) -> Any:
+    require_extra("plot", "plot")
+    from gbpmodels.report.map_picture import write_picture
+
+    return write_picture(_required_view(thing), None)
+
+
+def html_of(thing: object) -> str:
+    facts, rows, notes = _summary(thing)
+    keys = header_of(rows[:MOST_ROWS_SHOWN])
+    lines = [_row("th", keys), *(_row("td", map(row.get, keys)) for row in rows[:MOST_ROWS_SHOWN])]
+    if len(rows) > MOST_ROWS_SHOWN:
+        notes = [*notes, f"{len(rows) - MOST_ROWS_SHOWN:,} more rows; to_dataframe() has them all."]
+    head = " · ".join(f"{_text(name)}: <b>{_text(value)}</b>" for name, value in facts)
+    table = f"<table>{''.join(lines)}</table>" if rows else ""
+    remarks = "".join(f"<p>{_text(note)}</p>" for note in notes)
+    # A notebook would set the text between two dollar signs as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore"><p>{head}</p>{table}{remarks}</div>'
+
+
+def _row(tag: str, cells: Any) -> str:
+    texts = (cell_text(round(c, 6) if isinstance(c, float) and abs(c) > 1e-3 else c) for c in cells)
+    short = (text if len(text) <= LONGEST_CELL else text[:LONGEST_CELL] + "…" for text in texts)
+    return f"<tr>{''.join(f'<{tag}>{_text(text)}</{tag}>' for text in short)}</tr>"
+
+
+def _text(value: object) -> str:
+    return escape(printable(value))
+
+
+def _summary(thing: Any) -> _Summary:
+    if isinstance(thing, Comparison):
+        return _Summary([("Runs", len(thing.rows))], thing.table(), thing.disagreements)
+    if isinstance(thing, Inspection):
+        return _Summary([], [{"item": key, "value": value} for key, value in thing.items()])
+    if (view := _view(thing)) is None:
+        return _Summary([("Plan", "none")], [], getattr(thing, "plan", thing).notes)
+    everything = map(view.record, range(len(view.instance.crossings)))
+    rows = everything if isinstance(thing, Instance) else view.table()
+    plain = [{key: value for key, value in row.items() if key != "geometry"} for row in rows]
+    return _Summary(view.headline, plain, view.notes)
+
+
+def _required_view(thing: object) -> PlanView:
+    if (view := _view(thing)) is None:
+        raise InputError("there is no plan to show")
+    return view
+
+
+def _view(thing: Any) -> PlanView | None:
+    if isinstance(thing, Instance):
+        parts = ("patches", "crossings", "habitats")
+        sizes = [(part.capitalize(), f"{len(getattr(thing, part)):,}") for part in parts]
+        named = [("Instance", thing.name)] if thing.name else []
+        return PlanView(thing, thing.name or "Instance", (), {}, [*named, *sizes])
+    plan: WithShares = thing.plan if isinstance(thing, Importance) else thing
+    if isinstance(thing, Alternatives):
+        plan = thing.plans[0] if thing.plans else WithShares()
+    if plan.plan_on is None:
+        return None
+    instance, built = plan.plan_on
+    title = instance.name or "Plan"
+    if isinstance(thing, Result):
+        return result_view(instance, title, thing)
+    if isinstance(thing, BudgetPlan):
+        return budget_view(instance, title, thing)
+    if isinstance(thing, Importance):
+        return importance_view(instance, title, thing)
+    if isinstance(thing, Alternatives):
+        return alternatives_view(instance, title, thing)
+    chosen = set(built)
+    indices = getattr(
+        thing, "indices", [e for e, c in enumerate(instance.crossings) if c in chosen]
+    )
+    facts = [("Cost", Money(total(c.cost for c in built))), *share_facts(plan)]
+    if isinstance(thing, Verdict):
+        facts.append(("Valid", "yes" if thing.valid else "no"))
+    return PlanView(instance, title, indices, {}, facts, getattr(thing, "faults", ()), shares=plan)

@@ -1,0 +1,59 @@
+"""`verify`: the independent check of a plan, with that of a formulation's own requirement."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from gbpmodels.formats.reading import StrPath
+from gbpmodels.formulations.base import Formulation, Method
+from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.parts import Crossing
+from gbpmodels.landscape.verification import OwnCheck, Verdict, verdict_on
+from gbpmodels.registry.entries import call_with_options
+from gbpmodels.registry.loading import load_registry
+from gbpmodels.support.errors import InputError, blamed_on, quote
+from gbpmodels.support.exact import Number
+
+
+def verify(
+    instance: Instance,
+    crossings: Iterable[Crossing],
+    *,
+    target: Number | None = None,
+    formulation: str | None = None,
+    options: Mapping[str, Any] | None = None,
+    solvers: StrPath | None = None,
+) -> Verdict:
+    """Check a plan, with code that no solver shares.
+
+    Args:
+        instance: The landscape.
+        crossings: Those of its crossings that the plan builds.
+        target: The share of each habitat to connect; overrides their own.
+        formulation: Also apply the check that this one brings, if it has one.
+        options: Those of that formulation.
+        solvers: A solvers.yaml to lay over the defaults.
+    """
+    plan, own = list(crossings), None
+    for crossing in plan:
+        if not isinstance(crossing, Crossing):
+            raise InputError(
+                f"{quote(crossing)} is not a Crossing; take them from instance.crossings"
+            )
+    if formulation not in (None, "auto"):
+        entry = load_registry(solvers).formulation(str(formulation))
+        own = own_check(entry.name, entry.method, entry.checked_options(options or {}))
+    elif options:
+        raise InputError("options belong to a formulation; name the formulation too")
+    return verdict_on(instance.with_target(target), plan, own)
+
+
+def own_check(name: str, method: Method, options: Mapping[str, Any]) -> OwnCheck | None:
+    if not isinstance(method, Formulation) or (check := method.verify) is None:
+        return None
+
+    def faults(instance: Instance, there: Sequence[Crossing]) -> list[str]:
+        with blamed_on(f"the check of {name}"):
+            found = call_with_options(check, options, instance, there)
+            return [found] if isinstance(found, str) else list(map(str, found))
+
+    return OwnCheck(faults, not method.connects)

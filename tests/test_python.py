@@ -1,0 +1,164 @@
+"""The toolkit as a notebook uses it."""
+
+import inspect
+import re
+from dataclasses import replace
+
+import geopandas
+import numpy as np
+import pandas
+import pyscipopt
+import pytest
+
+import gbpmodels
+from gbpmodels import Crossing, Habitat, Instance
+from gbpmodels.cli.app import app
+from gbpmodels.geo.recipe import Recipe
+from tests.geo.drawing import CROSS, box, build, degrees, draw, point, ranges
+from tests.truth import random_shares
+
+HOSTILE = "<img src=x onerror=alert(1)> & $a$"
+
+
+@pytest.mark.parametrize("name", gbpmodels.__all__)
+def test_every_public_name_explains_each_of_its_parameters(name):
+    thing = getattr(gbpmodels, name)
+    assert thing.__doc__ and not thing.__doc__.startswith(f"{name}(")
+    if not (inspect.isclass(thing) and issubclass(thing, Exception | dict)):
+        assert set(inspect.signature(thing).parameters) <= set(re.findall(r"\w+", thing.__doc__))
+
+
+def test_build_has_the_defaults_of_its_recipe():
+    def defaults(function):
+        return {
+            n: p.default
+            for n, p in inspect.signature(function).parameters.items()
+            if n != "columns"
+        }
+
+    assert defaults(gbpmodels.build) == defaults(Recipe)
+
+
+@pytest.mark.parametrize("command", [c.callback.__name__ for c in app.registered_commands])
+def test_help_ends_with_an_example_of_flags_that_exist(cli, command):
+    page, example = cli(command, "--help").stdout.split("Example:\n")
+    assert example.startswith(f"  gbpmodels {command} ")
+    assert all(flag in page for flag in re.findall(r" (--?[a-z-]+)", example))
+    assert len(re.findall(r"(?m)^  -", page.rpartition("\nOptions:")[2])) <= 8
+
+
+def test_compare_inspect_and_export_are_the_commands(cli):
+    instance = gbpmodels.example()
+    found = gbpmodels.compare(instance, ["cut", "packing", "approx"], "highs")
+    table = found.to_dataframe()
+    assert (list(table["status"]), found.disagreements) == (["optimal", "skipped", "feasible"], ())
+    assert table["cost"][0] == found.results[0].cost == 94
+    facts = gbpmodels.inspect(instance)
+    assert (facts, facts.habitats) == (cli("inspect", "--json"), 8)
+    gbpmodels.export(instance, "m.lp")
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.readProblem("m.lp")
+    model.optimize()
+    assert model.getObjVal() == pytest.approx(94)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_to_networkx_and_back(seed):
+    def essence(instance):
+        ends = [sorted([c.source, c.target], key=str) for c in instance.crossings]
+        turned = [
+            replace(c, source=u, target=v)
+            for c, (u, v) in zip(instance.crossings, ends, strict=True)
+        ]
+        return sorted(map(repr, turned)), instance.patches, instance.habitats
+
+    instance = random_shares(seed)
+    graph = instance.to_networkx()
+    assert essence(Instance.from_networkx(graph, graph.graph["habitats"])) == essence(instance)
+
+
+CROSSINGS = {
+    "From": [1, 2, 1],
+    "To": [2, 3, 3],
+    "Cost": np.float32([0.1, 0.2, 9]),
+    "road": ["A", None, "B"],
+}
+
+
+@pytest.mark.parametrize(
+    "habitats",
+    [
+        pandas.DataFrame({"species": ["lynx"] * 3 + ["toad"], "patch": [1.0, 2.0, 3.0, 3.0]}),
+        pandas.DataFrame({"lynx": [True] * 3, "toad": [0, np.nan, 1]}, index=[1, 2, 3]),
+        pandas.DataFrame({1: [1, 0], 2: [1, 0], 3: [1, 1]}, index=["lynx", "toad"]),
+        pandas.DataFrame(
+            {"patch": [1, 2, 3], "lynx": 1, "toad": pandas.array([0, None, 1], "Int64")}
+        ).set_index("patch"),
+    ],
+)
+def test_load_takes_dataframes(habitats):
+    instance = gbpmodels.load(pandas.DataFrame(CROSSINGS), habitats=habitats)
+    assert ranges(instance) == {"lynx": {1, 2, 3}, "toad": {3}}
+    assert instance.crossings[:2] == (
+        Crossing(1, 2, 0.1, attributes={"road": "A"}),
+        Crossing(2, 3, 0.2),
+    )
+
+
+def test_a_bad_cell_of_a_dataframe_is_named():
+    crossings = pandas.DataFrame(CROSSINGS | {"Cost": [1, np.nan, 2]})
+    with pytest.raises(
+        gbpmodels.InputError, match="DataFrame of crossings, row 1: the cost is blank"
+    ):
+        gbpmodels.load(crossings, habitats=pandas.DataFrame({"species": ["a"], "patch": [1]}))
+
+
+def test_build_takes_frames_and_results_give_them():
+    files = {
+        "roads": draw("r.geojson", *CROSS),
+        "boundary": draw("a.geojson", box(0, 0, 20, 20)),
+        "species": draw(
+            "s.geojson", box(0, 11, 20, 20, species="lynx"), point(5, 5, species="lynx")
+        ),
+        "no_build": draw("n.geojson", box(9, 11, 11, 14)),
+    }
+    frames = {flag: geopandas.read_file(file) for flag, file in files.items()}
+    instance, truth = (gbpmodels.build(**given, cost="price") for given in (frames, files))
+    assert (instance.crossings, instance.habitats) == (truth.crossings, truth.habitats)
+
+    result = gbpmodels.solve(instance)
+    sites = result.to_geodataframe()
+    assert (list(sites["id"]), sites.crs.to_epsg()) == (["1-2", "1-3"], 25832)
+    assert list(sites.geometry.x) == list(result.to_dataframe()["site_x"])
+    assert result.to_geodataframe("patches").area.sum() == pytest.approx(4e8)
+    assert result.plot()._repr_png_().startswith(b"\x89PNG")
+
+    records = pandas.DataFrame([degrees(5, 5), degrees(15, 5)], columns=["lon", "lat"])
+    records.attrs["name"] = "toad"
+    types = pandas.DataFrame({"type": ["tunnel"], "cost": [7], "serves": [["toad"]]})
+    assert gbpmodels.solve(build(species=records, structures=types)).cost == 7
+
+
+def test_everything_shows_as_a_table_with_text_as_text():
+    own = {HOSTILE: HOSTILE}
+    crossings = [Crossing("a", HOSTILE, 2, attributes=own), Crossing("a", HOSTILE, 2)]
+    instance = Instance(crossings, [Habitat(HOSTILE, ["a", HOSTILE])], name=HOSTILE)
+    others = gbpmodels.alternatives(instance)
+    plans = [
+        gbpmodels.solve(instance),
+        gbpmodels.budget(instance, 2),
+        gbpmodels.importance(instance),
+    ]
+    plans += [others, others.plans[0], gbpmodels.verify(instance, crossings[:1])]
+    for thing in (
+        instance,
+        *plans,
+        gbpmodels.inspect(instance),
+        gbpmodels.compare(instance, "cut", "highs"),
+    ):
+        html = thing._repr_html_()
+        assert "<table>" in html and "<img" not in html and len(thing.to_dataframe())
+    assert all("&lt;img" in plan._repr_html_() for plan in plans)
+    none = gbpmodels.solve(instance, forbid=[("a", HOSTILE)])
+    assert "&lt;img" in none._repr_html_() and none.to_dataframe().empty

@@ -64,7 +64,7 @@ class Column:
     def mostly(self, meaning: Callable[[Cell], Any]) -> bool:
         """Whether more than half of the rows that state something can be read so."""
         balance = 0
-        for value, rows in zip(self.values, np.bincount(self.codes), strict=True):
+        for value, rows in zip(self.values, np.bincount(self.codes).tolist(), strict=True):
             try:
                 meaning(value)
                 balance += 0 if is_missing(value) else rows

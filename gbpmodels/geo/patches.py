@@ -1,7 +1,7 @@
 """Cut the area along the roads, and decide which faces are patches."""
 
 import heapq
-from collections import Counter, defaultdict
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -62,7 +62,7 @@ def _merge_small(land: Integers, areas: Floats, borders: Borders, least: float) 
     """Smallest first, each face below the least area joins the neighbour with most border."""
     pairs, pair_of = np.unique(borders.sides, axis=0, return_inverse=True)
     totals = np.bincount(pair_of.ravel(), lengths(borders.segments))
-    shared: dict[int, Counter[int]] = defaultdict(Counter)
+    shared: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
     for (a, b), total in zip(pairs.tolist(), totals.tolist(), strict=True):
         shared[a][b] = shared[b][a] = total
     members = {face: [face] for face in land.tolist()}
@@ -72,7 +72,7 @@ def _merge_small(land: Integers, areas: Floats, borders: Borders, least: float) 
         area, face = heapq.heappop(waiting)
         if area != size[face] or not shared[face]:
             continue
-        ((host, _),) = shared[face].most_common(1)
+        host = max(shared[face], key=shared[face].__getitem__)
         for other, total in shared.pop(face).items():
             del shared[other][face]
             if other != host:

@@ -46,9 +46,7 @@ class Scoring:
     ) -> None:
         self.species, self.collisions, self.distance = species, collisions, distance
         self.sides = np.array([(c.source, c.target) for c in crossings]) - 1
-        self.users = np.sum(
-            [np.zeros(len(crossings)), *(s.can_use for s in species.values())], axis=0
-        )
+        self.users = sum((s.can_use for s in species.values()), np.zeros(len(crossings)))
         finest = min((s.whereabouts.grain for s in species.values()), default=0)
         stride = max(self.users[tracks.owner].sum() / _MOST_LOOKUPS, finest // STEP, 1)
         sparse = tracks.every(math.ceil(stride))

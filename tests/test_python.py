@@ -13,7 +13,7 @@ import pytest
 import gbpmodels
 from gbpmodels import Crossing, Habitat, Instance
 from gbpmodels.cli.app import app
-from gbpmodels.geo.recipe import Recipe
+from gbpmodels.cli.build import MapFlags
 from tests.geo.drawing import CROSS, box, build, degrees, draw, point, ranges
 from tests.truth import random_shares
 
@@ -28,15 +28,14 @@ def test_every_public_name_explains_each_of_its_parameters(name):
         assert set(inspect.signature(thing).parameters) <= set(re.findall(r"\w+", thing.__doc__))
 
 
-def test_build_has_the_defaults_of_its_recipe():
+def test_build_has_the_defaults_of_its_command():
     def defaults(function):
-        return {
-            n: p.default
-            for n, p in inspect.signature(function).parameters.items()
-            if n != "columns"
-        }
+        parameters = inspect.signature(function).parameters.values()
+        return {p.name: None if p.default == () else p.default for p in parameters}
 
-    assert defaults(gbpmodels.build) == defaults(Recipe)
+    flags = defaults(MapFlags) | {"progress": None}
+    flags["columns"] = flags.pop("column")
+    assert defaults(gbpmodels.build) == flags
 
 
 @pytest.mark.parametrize("command", [c.callback.__name__ for c in app.registered_commands])

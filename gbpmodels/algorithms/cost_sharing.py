@@ -24,7 +24,9 @@ from gbpmodels.support.clock import Clock
 _USE_RENEWAL, _SHARE_RENEWAL = 0.2, 0.07
 # A share that fell to nothing could never come back.
 _LEAST_SHARE = 1e-5
-_STEP_WHILE_BUILDING = 0.6
+# While a plan is built: the part that is built at a time, and the negotiation in between.
+_PACE, _HURRIED_PACE = 0.25, 0.7
+_ROUNDS, _STEP_WHILE_BUILDING = 8, 0.6
 # From so many edges on, halves are quicker, as they fit the cache.
 _WORTH_HALVING = 100_000
 
@@ -36,12 +38,12 @@ class CostSharing:
         self.crossings = np.array(sorted(problem.costs), np.int64)
         self.stack = Stack.of(problem.graphs, self.crossings)
         costs = [problem.costs[e] for e in self.crossings.tolist()]
+        dearest = max(costs, default=0) or 1
         # Rounded down to what a weight holds, so that the bound can be added up exactly.
-        self.unit = Fraction(max(costs, default=0) or 1, WEIGHT_LIMIT - 1)
+        self.unit = Fraction(dearest, WEIGHT_LIMIT - 1)
         self.whole_costs = np.array(
             [c * self.unit.denominator // self.unit.numerator for c in costs], np.int64
         )
-        dearest = max(costs, default=0) or 1
         self.costs = np.array([cost / dearest for cost in costs], np.float32)
         self.random = np.random.default_rng(seed)
         self.shares = self._normal(1 + 0.01 * self.random.random(len(self.stack.u), np.float32))
@@ -84,28 +86,30 @@ class CostSharing:
 
     def given(self, built: Mask) -> "CostSharing":
         """A copy in which these columns are built too."""
-        other = copy(self)
-        other.stack, left = self.stack.contracted(built)
-        other.shares, other.use = other._normal(self.shares.take(left)), self.use.take(left)
-        other.mean_shares, other.built = other.shares.copy(), self.built | built
+        other = self._on(*self.stack.contracted(built))
+        other.built = self.built | built
         return other
 
     def preferring(self, columns: Mask) -> "CostSharing":
         """A copy without the other columns, but for those that a habitat cannot do without."""
         kept = columns.take(self.stack.column)
         kept[self.stack.forest(np.where(kept, 0, 1 + self.costs.take(self.stack.column)))] = True
+        return self._on(self.stack.only(kept), np.flatnonzero(kept))
+
+    def _on(self, stack: Stack, edges: Indices) -> "CostSharing":
+        """A copy on a stack that has only these of our edges."""
         other = copy(self)
-        other.stack, other.use = self.stack.only(kept), self.use[kept]
-        other.shares = other._normal(self.shares[kept])
+        other.stack, other.use = stack, self.use.take(edges)
+        other.shares = other._normal(self.shares.take(edges))
         other.mean_shares = other.shares.copy()
         return other
 
-    def plan(self, clock: Clock, rounds: int = 8, pace: float = 0.25) -> Mask:
-        """Builds `pace` of what is missing at a time, with `rounds` in between, given time."""
+    def plan(self, clock: Clock) -> Mask:
+        """Builds a part of what is missing at a time, and negotiates in between, given time."""
         rest = self
         while len(rest.stack.u):
-            rest = rest.given(rest._agreed(0.7 if clock.expired else pace))
-            rest.negotiate(_STEP_WHILE_BUILDING for _ in range(rounds) if not clock.expired)
+            rest = rest.given(rest._agreed(_HURRIED_PACE if clock.expired else _PACE))
+            rest.negotiate(_STEP_WHILE_BUILDING for _ in range(_ROUNDS) if not clock.expired)
         return rest.built
 
     def wanted(self) -> NDArray[np.float64]:

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.instance import Instance, existing_positions
 from gbpmodels.problem.graphs import blocks, components, from_the_root
 from gbpmodels.problem.integer import Subgraph
 from gbpmodels.problem.stating import demand_of, induced_subgraphs
@@ -44,7 +44,7 @@ def plan_losses(
     instance: Instance, built: Iterable[int], clock: Clock
 ) -> dict[int, dict[str, Any]]:
     """For each crossing of a plan, its `share_losses` by habitat, and their mean `share_lost`."""
-    there = {*built, *(e for e, c in enumerate(instance.crossings) if c.status == "existing")}
+    there = {*built, *existing_positions(instance)}
     by_name = {graph.name: graph for graph in induced_subgraphs(instance, there)}
     weights = {habitat.name: float(habitat.weight) for habitat in instance.habitats}
     lost: dict[int, dict[str, float]] = {e: {} for e in there}

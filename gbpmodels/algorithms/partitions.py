@@ -6,7 +6,7 @@ from heapq import heapify, heappop, heappush
 from operator import itemgetter
 
 from gbpmodels.engine.rows import Row, Values
-from gbpmodels.problem.graphs import blocks, components, quotient
+from gbpmodels.problem.graphs import blocks, components, crossings_at, quotient
 from gbpmodels.problem.integer import Edge, Subgraph
 from gbpmodels.support.clock import on_the_clock
 
@@ -43,7 +43,7 @@ def first_rows(habitat: Subgraph, cuts_only: bool = False) -> Iterator[tuple[tup
         yield tuple(habitat.crossings), habitat.size - 1
     # A cycle needs no more than its first row.
     if cuts_only or (len(habitat.edges) > habitat.size > 2):
-        for crossings in _leaving(habitat.size, habitat.edges):
+        for crossings in crossings_at(habitat.size, habitat.edges):
             yield tuple(sorted(crossings)), 1
 
 
@@ -69,7 +69,7 @@ def component_cuts(habitat: Subgraph, values: Values) -> list[Row]:
     """The textbook rows: one crossing must leave each component of the point's support."""
     support = [edge for edge in habitat.edges if values[edge[2]] > EPSILON]
     count, part = components(habitat.size, support)
-    leaving = _leaving(count, quotient(habitat.edges, part))
+    leaving = crossings_at(count, quotient(habitat.edges, part))
     return [Row(crossings, 1) for crossings in leaving] if count > 1 else []
 
 
@@ -158,7 +158,7 @@ def _rows_of_partition(
         for block in blocks(edges):
             parts = {end for u, v, _ in block for end in (u, v)}
             yield Row([e for _, _, e in block], len(parts) - 1)
-    leaving = _leaving(count, edges)
+    leaving = crossings_at(count, edges)
     degree = [sum(map(values.__getitem__, crossings)) for crossings in leaving]
     for crossings, value in zip(leaving, degree, strict=True):
         if value < scale - EPSILON:
@@ -171,11 +171,3 @@ def _rows_of_partition(
         for (u, v), value in joining.items():
             if degree[u] + degree[v] - value < 2 * scale - EPSILON:
                 yield Row(list(dict.fromkeys(leaving[u] + leaving[v])), 2)
-
-
-def _leaving(count: int, edges: Sequence[Edge]) -> list[list[int]]:
-    leaving: list[list[int]] = [[] for _ in range(count)]
-    for u, v, e in edges:
-        leaving[u].append(e)
-        leaving[v].append(e)
-    return leaving

@@ -6,12 +6,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from heapq import heapify, heappop, heappush
 
-from gbpmodels.algorithms.partitions import merge_clusters
+from gbpmodels.algorithms.partitions import EPSILON, merge_clusters
 from gbpmodels.engine.rows import Values
-from gbpmodels.problem.graphs import components, quotient
+from gbpmodels.problem.graphs import components, crossings_at, quotient
 from gbpmodels.problem.integer import Edge, Share, Subgraph
-
-EPSILON = 1e-6
 
 # Crossings, and vertices: x(crossings) >= y(vertices) - 1.
 PieceRow = tuple[list[int], list[int]]
@@ -21,10 +19,7 @@ def first_piece_rows(share: Share) -> Iterator[PieceRow]:
     """The partition into single patches, and each patch against the heaviest."""
     graph = share.graph
     main = max(range(graph.size), key=share.demands[0].amounts.__getitem__)
-    around: list[list[int]] = [[] for _ in range(graph.size)]
-    for u, v, e in graph.edges:
-        around[u].append(e)
-        around[v].append(e)
+    around = crossings_at(graph.size, graph.edges)
     if graph.size > 2:
         yield graph.crossings, list(range(graph.size))
     yield from ((around[v], [main, v]) for v in range(graph.size) if v != main)
@@ -42,10 +37,7 @@ def piece_rows(graph: Subgraph, x: Values, y: Sequence[float]) -> Iterator[Piece
         edges, part = quotient(edges, merged), [merged[p] for p in part]
         best = _best_vertices(count, part, y)
     prize = [y[v] for v in best]
-    leaving: list[list[Edge]] = [[] for _ in range(count)]
-    for edge in edges:
-        leaving[edge[0]].append(edge)
-        leaving[edge[1]].append(edge)
+    leaving = crossings_at(count, edges)
     sizes = Counter(part)
     main = max(range(count), key=lambda p: (round(prize[p], 6), sizes[p]))
     # Rows for each other part, for each group of them that the point joins, and for all of them.
@@ -59,7 +51,7 @@ def piece_rows(graph: Subgraph, x: Values, y: Sequence[float]) -> Iterator[Piece
     if len(groups) > 1:
         families.append(others)
     for family in families:
-        crossings = list({e: None for p in family for _, _, e in leaving[p]})
+        crossings = list({e: None for p in family for e in leaving[p]})
         chosen = [best[p] for p in (main, *family)]
         if sum(x[e] for e in crossings) < sum(y[v] for v in chosen) - 1 - EPSILON:
             yield crossings, chosen

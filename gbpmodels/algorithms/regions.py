@@ -13,6 +13,7 @@ import numpy as np
 from gbpmodels.algorithms.stack import Indices, Mask, Stack
 from gbpmodels.algorithms.walk import Walk, members
 from gbpmodels.problem.integer import Problem
+from gbpmodels.support.exact import ceil_div
 
 # The walk starts at this part of the spread of the costs as its temperature.
 WARMTH = 0.2
@@ -33,7 +34,7 @@ class Regions:
     def of_size(self, crossings: int) -> Iterator[Mask]:
         """They hold every column. Each grows from a random patch until it meets the others."""
         region = np.full(self.ends.max() + 1, -1)
-        count = -(-len(self.ends) // crossings)
+        count = ceil_div(len(self.ends), crossings)
         region[self.random.choice(self.ends[:, 0], count)] = np.arange(count)
         near, far = np.concatenate([self.ends, self.ends[:, ::-1]]).T
         while (growing := np.flatnonzero((region[near] >= 0) & (region[far] < 0))).size:

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from heapq import heappop, heappush
 
-from gbpmodels.algorithms.piece_rows import EPSILON, first_piece_rows, piece_rows
+from gbpmodels.algorithms.partitions import EPSILON
+from gbpmodels.algorithms.piece_rows import first_piece_rows, piece_rows
 from gbpmodels.engine.rows import Row, Values
 from gbpmodels.problem.integer import Demand, Share
 from gbpmodels.problem.shares import heaviest_piece, is_met
 from gbpmodels.support.clock import on_the_clock
+from gbpmodels.support.exact import ceil_div
 
 # More at once make the relaxation large before the first have done their work.
 WOKEN_PER_ROUND = 2
@@ -74,7 +76,9 @@ def _cover(demand: Demand, y: Sequence[float]) -> dict[int, float] | None:
         return None
     k, lacking = best
     return {
-        v: -(-min(amounts[v], lacking) * 4096 // lacking) / 4096 for v in order[k:] if amounts[v]
+        v: ceil_div(min(amounts[v], lacking) * 4096, lacking) / 4096
+        for v in order[k:]
+        if amounts[v]
     }
 
 

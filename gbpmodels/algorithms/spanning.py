@@ -6,6 +6,7 @@ from contextlib import suppress
 from gbpmodels.problem.graphs import spanning_forest
 from gbpmodels.problem.integer import Problem, Subgraph
 from gbpmodels.support.clock import Clock, OutOfTime
+from gbpmodels.support.exact import ceil_div
 
 # Cost shares are kept as integers, in these fractions of a unit, so that the bound is exact.
 _SHARES = 720_720
@@ -37,4 +38,4 @@ def shared_cost_bound(problem: Problem, clock: Clock) -> int:
         shares = cost_shares(problem)
         for habitat in clock.timed(problem.habitats):
             paid += sum(map(shares.__getitem__, minimum_tree(habitat, shares)))
-    return -(-paid // _SHARES)
+    return ceil_div(paid, _SHARES)

@@ -28,10 +28,10 @@ def export(
     The default is packing where it applies, share-flow for targets below 1, and otherwise flow.
     """
     from gbpmodels.formats.writing import check_outputs
-    from gbpmodels.solving.export import export_model
+    from gbpmodels.solving.export import MODEL_SUFFIXES, export_model
     from gbpmodels.solving.settings import Settings
 
-    check_outputs(output, (".lp", ".mps"), [*reading.files(file), solvers])
+    check_outputs(output, MODEL_SUFFIXES, [*reading.files(file), solvers])
     instance = reading.load(file)[0].with_target(flags.one_target(target))
     options = flags.formulation_options(option)
     settings = Settings(formulation, presolve=presolve, options=options, solvers=solvers)

@@ -72,12 +72,11 @@ def verify(
 
 def _with_own_check(name: str | None, solvers: Path | None) -> str | None:
     """The formulation that made a plan, if it brings a check that can be applied."""
-    from gbpmodels.experiments.comparison import method_named
     from gbpmodels.registry.loading import load_registry
 
     if name is None or name == "auto":
         return None
-    if (method := method_named(load_registry(solvers), name)) is None:
+    if (method := load_registry(solvers).method(name)) is None:
         tell(
             f"note: the plan is from {name}; to apply any check of its own, give its --solvers",
             "yellow",

@@ -13,6 +13,7 @@ import numpy as np
 
 from gbpmodels.engine.program import Program
 from gbpmodels.engine.rows import Row
+from gbpmodels.support.exact import ceil_div
 
 Terms = dict[int, int]
 
@@ -48,7 +49,7 @@ def split(terms: Terms, least: int | None, most: int, program: Program, digit: i
         if 2 * (high - low + (0 if least is None else most - least)) < base:
             break
     last = (most - low) // base
-    first = (most - high) // base if least is None else min(-((high - least) // base), last)
+    first = (most - high) // base if least is None else min(ceil_div(least - high, base), last)
     if first < last:
         # A carry near 0 keeps the solver's sums small.
         middle, carry = (first + last) // 2, program.width
@@ -61,7 +62,7 @@ def split(terms: Terms, least: int | None, most: int, program: Program, digit: i
         )
         leading[carry], rest[carry], first = -1, base, middle
     row = Row(list(leading), upper=first, coefficients=list(leading.values()))
-    return Split(replace(program, rows=[*program.rows, row]), rest, base * first)
+    return Split(program.with_rows([row]), rest, base * first)
 
 
 def at_most(terms: Terms, most: int, program: Program, digit: int) -> Program:
@@ -70,14 +71,14 @@ def at_most(terms: Terms, most: int, program: Program, digit: int) -> Program:
     if high <= most:
         return program
     if low > most:
-        return replace(program, rows=[*program.rows, Row([], lower=1)])
+        return program.with_rows([Row([], lower=1)])
     # A binary that satisfies the row on its own needs no larger coefficient than that takes.
     binary, excess = (program.lower == 0) & (program.upper == 1), high - most
     tight = {k: max(-excess, min(c, excess)) if binary[k] else c for k, c in terms.items()}
     most -= sum(c - tight[k] for k, c in terms.items() if c > 0)
     if max(map(abs, tight.values())) <= digit:
         row = Row(list(tight), upper=most, coefficients=list(tight.values()))
-        return replace(program, rows=[*program.rows, row])
+        return program.with_rows([row])
     program, rest, shift = split(tight, None, most, program, digit)
     return at_most(rest, most - shift, program, digit)
 
@@ -91,4 +92,4 @@ def _bases(coefficients: Sequence[int], digit: int) -> Iterator[int]:
         parts = parts[np.abs(multiples - multiples.round()) < 0.4 / len(coefficients)]
     for count in parts[:1].tolist():
         yield (largest + count // 2) // count
-    yield power_of_two(-(-largest // digit))
+    yield power_of_two(ceil_div(largest, digit))

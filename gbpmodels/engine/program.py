@@ -63,6 +63,9 @@ class Program:
             if (miss := row.violation(values)) > 10 * TOLERANCE
         )
 
+    def with_rows(self, rows: Iterable[Row]) -> "Program":
+        return replace(self, rows=[*self.rows, *rows])
+
     def with_fixed(self, levels: Mapping[int, float]) -> "Program":
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[list(levels)] = upper[list(levels)] = list(levels.values())

@@ -67,7 +67,7 @@ def tighten(relaxation: Relaxation, search: Search) -> Program:
     search.repair(vertex.point)
     search.last_vertex, last = vertex.point, vertex.point.tolist()
     search.learned = [row for row in found if row.violation(last) > -MOST_SLACK]
-    program = replace(program, rows=[*program.rows, *search.learned])
+    program = program.with_rows(search.learned)
     if search.task.repair_every and not search.finished:
         branch(pool, _fixed(program, vertex, search.solver_cutoff), vertex, search)
     return _fixed(program, vertex, search.solver_cutoff)

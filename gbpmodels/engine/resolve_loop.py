@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -31,19 +30,19 @@ def resolve(attempt: Callable[[Program], Attempt], program: Program, search: Sea
     while not search.finished:
         if search.task.meanwhile is not None and point is not None:
             with search.aside(seconds):
-                program = _with(program, _between(point, attempt, program, search))
+                program = program.with_rows(_between(point, attempt, program, search))
             if search.finished:
                 return
         start = time.monotonic()
         points, bound = attempt(program)
         search.raise_bound(bound)
-        points = sorted(points, key=lambda point: float(program.costs @ point))
+        points = sorted(points, key=program.costs.dot)
         previous, rows = rows, _refuting(points, search)
         if not rows:
             return
         if rows == previous:
             raise SolverError("the solver's tolerances let it ignore a separator's row; scale it")
-        program = _with(program, rows)
+        program = program.with_rows(rows)
         point, seconds = points[0], max(time.monotonic() - start, LEAST_SECONDS_ASIDE)
 
 
@@ -62,7 +61,7 @@ def _between(
     small, found = program.with_fixed({k: columns[k] for k in agreed}), list[Row]()
     while not search.finished:
         points = [
-            p for p in attempt(_with(small, found)).points if program.costs @ p < search.cutoff
+            p for p in attempt(small.with_rows(found)).points if program.costs @ p < search.cutoff
         ]
         if not (rows := _refuting(sorted(points, key=program.costs.dot), search)):
             break
@@ -84,7 +83,3 @@ def _refuting(points: Sequence[Vector], search: Search) -> list[Row]:
             break
     search.count_round(rows)
     return rows
-
-
-def _with(program: Program, rows: Sequence[Row]) -> Program:
-    return replace(program, rows=[*program.rows, *rows])

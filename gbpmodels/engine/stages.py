@@ -24,6 +24,7 @@ from gbpmodels.engine.program import TOLERANCE, Program, Vector
 from gbpmodels.engine.rows import Row
 from gbpmodels.engine.scaling import power_above
 from gbpmodels.engine.search import Search
+from gbpmodels.support.exact import ceil_div
 
 # A sum of costs may be this many times the largest that is trusted.
 SUM_FACTOR = 1000
@@ -47,7 +48,7 @@ def run_in_stages(search: Search, solve: Callable[[Search], None]) -> None:
     for stage, scale in _whole_stages(search, costs) if whole else [_real_stage(search)]:
         excluded: list[Row] = []
         for _ in range(MOST_EXCLUSION_ROUNDS):
-            search.begin(replace(stage, rows=[*stage.rows, *learned, *excluded]), scale)
+            search.begin(stage.with_rows([*learned, *excluded]), scale)
             solve(search)
             learned += search.learned
             if stage.rows is search.model.rows and not excluded:
@@ -92,7 +93,7 @@ def _whole_stages(search: Search, costs: Terms) -> Iterator[Stage]:
 def _step(costs: Terms, largest: int) -> int:
     sizes = list(map(abs, costs.values()))
     need = max(max(sizes, default=0), sum(sizes) // SUM_FACTOR)
-    return power_of_two(-(-need // largest))
+    return power_of_two(ceil_div(need, largest))
 
 
 def _rounded(costs: Terms, step: int, program: Program, search: Search) -> tuple[Vector, Terms]:
@@ -105,7 +106,7 @@ def _rounded(costs: Terms, step: int, program: Program, search: Search) -> tuple
     for k, cost in costs.items():
         # Rounding a small cost up would make it another problem, and often a harder one.
         up = abs(cost) > 100 * step and paid.get(k) == program.upper[k]
-        coarse[k] = steps = -(-cost // step) if up else cost // step
+        coarse[k] = steps = ceil_div(cost, step) if up else cost // step
         error[k] = cost - step * steps
     return coarse, error
 

@@ -2,7 +2,7 @@
 
 import pickle
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Future
 from datetime import UTC, datetime
 from functools import partial
@@ -17,7 +17,7 @@ from gbpmodels.experiments.worker import Job, run_isolated
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.problem.graphs import components
 from gbpmodels.solving.inspection import intersection_rate
-from gbpmodels.support.clock import Clock
+from gbpmodels.support.clock import Advance, Clock
 from gbpmodels.support.errors import SolverError
 from gbpmodels.support.pool import open_pool
 
@@ -34,7 +34,7 @@ _RECORDED = (
 
 
 def run_suite(
-    suite: Suite, path: Path, jobs: int, scheduler: str | None, advance: Callable[[int, int], None]
+    suite: Suite, path: Path, jobs: int, scheduler: str | None, advance: Advance
 ) -> Results:
     planned = list(suite.runs())
     contenders = [contender.label for contender in suite.document.contenders]

@@ -1,29 +1,29 @@
 """Run several formulations and backends on one instance, and see that they agree."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import Any
 
+from gbpmodels.experiments.agreement import Claim, disagreements
 from gbpmodels.formats.reading import StrPath
-from gbpmodels.formulations.base import Algorithm, Method, suits
+from gbpmodels.formulations.base import Algorithm, suits
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Crossing, Habitat
 from gbpmodels.problem.result import Result
-from gbpmodels.registry.loading import Registry, load_registry
+from gbpmodels.registry.loading import load_registry
 from gbpmodels.solving.pipeline import solve_with
 from gbpmodels.solving.settings import Settings
 from gbpmodels.solving.what_if import what_if
-from gbpmodels.support.clock import Clock, deferred_interrupts
+from gbpmodels.support.clock import Advance, Clock, deferred_interrupts, unwatched
 from gbpmodels.support.errors import (
     BackendUnavailableError,
     GbpError,
     InputError,
     NotApplicableError,
 )
-from gbpmodels.support.exact import Number, to_fraction
+from gbpmodels.support.exact import Number
 from gbpmodels.support.showing import Tabular
 
 DEFAULT_SECONDS = 30
@@ -141,7 +141,7 @@ def names_in(given: str | Iterable[str] | None) -> list[str]:
 def trials_of(
     instance: Instance,
     entrants: Sequence[Contender],
-    advance: Callable[[int, int], None] = lambda done, total: None,
+    advance: Advance = unwatched,
 ) -> list[Trial]:
     """Ctrl-C ends the run in hand, and leaves out the rest."""
     trials: list[Trial] = []
@@ -185,11 +185,11 @@ def contenders(
     for backend in backends:
         registry.backend(backend)
     cut = "share-cut" if targets else "cut"
-    every = [n for n in registry.formulations if suits(method_named(registry, n), targets)]
+    every = [n for n in registry.formulations if suits(registry.method(n), targets)]
     for name in formulations or ([cut] if ablate else every):
         if name != "auto":
             registry.formulation(name)
-        solver_free = isinstance(method_named(registry, name), Algorithm)
+        solver_free = isinstance(registry.method(name), Algorithm)
         unnamed = solver_free or (name == "auto" and not backends)
         for chosen in [None] if unnamed else backends or list(registry.backends):
             base = replace(settings, formulation=name, backend=chosen)
@@ -216,7 +216,7 @@ def attempt(instance: Instance, contender: Contender) -> Trial:
 
 def warm_up(settings: Settings) -> None:
     """Solve a triangle and a K4, so that imports and licence checks stay out of the times."""
-    if not solves_plain_problem(load_registry(settings.solvers), settings.formulation):
+    if not load_registry(settings.solvers).is_plain(settings.formulation):
         return
     for patches in (range(3), range(4)):
         crossings = tuple(Crossing(u, v, u + v) for u, v in combinations(patches, 2))
@@ -227,37 +227,13 @@ def warm_up(settings: Settings) -> None:
                 raise KeyboardInterrupt
 
 
-def solves_plain_problem(registry: Registry, formulation: str) -> bool:
-    return bool(getattr(method_named(registry, formulation), "plain", True))
-
-
-def disagreements(claims: Sequence[tuple[str, Any, Any, bool]]) -> list[str]:
-    """Claims are (who, cost, bound, infeasible). No bound may pass another's plan."""
-    plans = [(to_fraction(cost), who, cost) for who, cost, _, _ in claims if cost is not None]
-    if not plans:
-        return []
-    least, winner, cost = min(plans)
-    return [
-        f"{who} claims {'that there is no plan' if infeasible else f'a bound of {bound}'}, "
-        f"but {winner} has a plan for {cost}"
-        for who, _, bound, infeasible in claims
-        if infeasible or (bound is not None and to_fraction(bound) > least)
-    ]
-
-
 def disagreements_among(trials: Sequence[Trial]) -> list[str]:
-    """A formulation that is not plain answers another question, so it meets only itself."""
-    by_question = defaultdict(list)
+    claims = []
     for trial in trials:
         if (result := trial.result) is not None and result.objective is None:
             settings = trial.contender.settings
-            plain = solves_plain_problem(load_registry(settings.solvers), settings.formulation)
+            is_plain = load_registry(settings.solvers).is_plain(settings.formulation)
             who = " on ".join(filter(None, [trial.contender.label, result.backend]))
-            claim = who, result.cost, result.bound, result.status == "infeasible"
-            by_question[None if plain else settings.formulation].append(claim)
-    return [line for claims in by_question.values() for line in disagreements(claims)]
-
-
-def method_named(registry: Registry, name: str) -> Method | None:
-    entry = registry.formulations.get(name)
-    return None if entry is None or entry.refusal else entry.method
+            question = None if is_plain else settings.formulation
+            claims.append(Claim(who, question, result.status, result.cost, result.bound))
+    return disagreements(claims)

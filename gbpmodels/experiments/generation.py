@@ -104,8 +104,10 @@ def check_arguments(
         for name, (value, low, high) in limits.items()
         if type(value) is not int or not low <= value <= high
     ]
-    faults += [unknown("family", family, FAMILIES)] * (family not in FAMILIES)
-    faults += [unknown("costs", costs, COSTS)] * (costs not in COSTS)
+    if family not in FAMILIES:
+        faults.append(unknown("family", family, FAMILIES))
+    if costs not in COSTS:
+        faults.append(unknown("costs", costs, COSTS))
     if not isinstance(graph, Instance) and graph not in GRAPHS and not is_file(graph):
         faults.append(f"{unknown('graph', str(graph), GRAPHS)}, or name a file that exists")
     if graph == "cubic" and not faults and vertices % 2:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from gbpmodels.experiments.comparison import disagreements
+from gbpmodels.experiments.agreement import Claim, disagreements
 from gbpmodels.experiments.results_file import Results, Run
 
 SHIFT_SECONDS = 0.01
@@ -59,23 +59,15 @@ def shifted_mean(runs: Sequence[Run]) -> float:
 
 
 def conflicts(runs: Sequence[Run]) -> list[str]:
-    found = []
-    for (_, instance), on_instance in grouped(runs, "group", "instance").items():
-        by_question = defaultdict(list)
-        for run in on_instance:
-            claim = (
-                run["contender"],
-                run.get("cost"),
-                run.get("bound"),
-                run["status"] == "infeasible",
-            )
-            by_question[None if run.get("plain", True) else run.get("formulation")].append(claim)
-        found += [
-            f"{instance}: {line}"
-            for claims in by_question.values()
-            for line in disagreements(claims)
-        ]
-    return found
+    def claim(run: Run) -> Claim:
+        question = None if run.get("plain", True) else run.get("formulation")
+        return Claim(run["contender"], question, run["status"], run.get("cost"), run.get("bound"))
+
+    return [
+        f"{instance}: {line}"
+        for (_, instance), on_instance in grouped(runs, "group", "instance").items()
+        for line in disagreements(list(map(claim, on_instance)))
+    ]
 
 
 def approximations(runs: Sequence[Run]) -> Iterator[Approximation]:

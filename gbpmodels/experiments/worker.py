@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import gbpmodels
-from gbpmodels.experiments.comparison import Contender, attempt, method_named, solves_plain_problem
+from gbpmodels.experiments.comparison import Contender, attempt
 from gbpmodels.experiments.results_file import Run
 from gbpmodels.formulations.base import is_exact
 from gbpmodels.landscape.instance import Instance
@@ -63,8 +63,8 @@ def _get_ready(job: Job) -> Run:
     """Do what must not count against the run's limit, and say what is known beforehand."""
     _unpacked(job.instance)
     registry, name = load_registry(unbundled(job.solver_files)), job.settings.formulation
-    exact = is_exact(method_named(registry, name))
-    return {"exact": exact, "plain": solves_plain_problem(registry, name), **_environment()}
+    exact = is_exact(registry.method(name))
+    return {"exact": exact, "plain": registry.is_plain(name), **_environment()}
 
 
 @lru_cache(maxsize=1)

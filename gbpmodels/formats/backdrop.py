@@ -18,6 +18,7 @@ from gbpmodels.support.errors import InputError
 # Levels from 1 to LEVELS are ever fuller cover. A close-up adds NO_BUILD where that holds.
 LEVELS = 4
 NO_BUILD = 8
+CLOSE_UP_METRES = 5000
 _MOST_PIXELS = 4096**2
 
 Points = list[tuple[FiniteFloat, FiniteFloat]]

@@ -16,6 +16,7 @@ from gbpmodels.formats.writing import replacing
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.provenance import BACKDROP_KEY, BUILD_KEY
 from gbpmodels.landscape.records import (
+    OWN,
     VERSION_KEY,
     Record,
     crossing_record,
@@ -27,7 +28,6 @@ from gbpmodels.support.errors import InputError, quote
 
 # GraphML has an id of its own on every edge, which networkx fills with numbers that repeat.
 _CROSSING_ID = "crossing_id"
-# A graph's plain `version` is its author's.
 
 
 def read_graphml(path: StrPath) -> dict[str, Any]:
@@ -72,7 +72,7 @@ def read_graphml(path: StrPath) -> dict[str, Any]:
             if text[:1] in ("[", "{"):
                 record[key] = parse_json(text, f"{path}, {key}")
             else:
-                record[f"{key} (own)"] = record.pop(key)
+                record[key + OWN] = record.pop(key)
     document["version"] = document.pop(VERSION_KEY, 1)
     check_version(document, INSTANCE_VERSION, str(path))
     return document | {"nodes": nodes, "edges": edges}

@@ -147,7 +147,7 @@ def _from_rows(
         habitat.patches.setdefault(table.rows[k][found["patch"]], table.at(k))
         rows_of[names[spelling]].append(k)
     columns: dict[str, Sequence[Any]] = {
-        name + OWN * (name in LATER_KEYS["habitats"]): own_values(table.cells(k))
+        name + OWN if name in LATER_KEYS["habitats"] else name: own_values(table.cells(k))
         for k, name in enumerate(table.header)
         if name and k not in found.values() and name not in marks
     }

@@ -23,6 +23,7 @@ from gbpmodels.landscape.checks import RESERVED
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.records import (
     LATER_KEYS,
+    OWN,
     Record,
     crossing_record,
     habitat_record,
@@ -50,7 +51,7 @@ def crossing_records(table: Table, options: TableOptions, faults: list[str]) -> 
             f"{table.at(k)}: cost {quote(cell)} is not a number"
             if cell
             else f"{table.at(k)}: the cost is blank; give a price, or remove the column "
-            f"for unit costs"
+            "for unit costs"
             for k, (cell, status) in enumerate(zip(values["cost"], values["status"], strict=True))
             if status not in _FLAGGED and is_missing(cell)
         ]
@@ -127,7 +128,7 @@ def _own_columns(
             ]
             continue
         # A column that has our name but not our meaning, such as a geometry in WKT.
-        name = f"{name} (own)" if name in (*RESERVED[part], *LATER_KEYS.get(part, ())) else name
+        name = name + OWN if name in (*RESERVED[part], *LATER_KEYS.get(part, ())) else name
         if name in own:
             faults.append(f"{table.place}: column {quote(name)} is repeated; rename one")
         own[name] = own_values(cells)

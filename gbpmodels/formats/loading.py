@@ -39,7 +39,7 @@ from gbpmodels.formats.tables import (
 )
 from gbpmodels.landscape.checks import Fault, InstanceError
 from gbpmodels.landscape.instance import Instance
-from gbpmodels.landscape.records import LATER_KEYS, notice_default_costs
+from gbpmodels.landscape.records import LATER_KEYS, OWN, notice_default_costs
 from gbpmodels.support.clock import collector_paused
 from gbpmodels.support.errors import InputError, notices, raise_faults, unknown
 
@@ -248,10 +248,7 @@ class _Loader:
             relabel(document, labels)
         self.tables["habitats"], self.listed = table, list(found.values())
         document["habitats"] = [
-            {
-                k if k not in ("name", "nodes") else f"{k} (own)": v
-                for k, v in habitat.record.items()
-            }
+            {k if k not in ("name", "nodes") else k + OWN: v for k, v in habitat.record.items()}
             | {"name": name, "nodes": list(habitat.patches)}
             for name, habitat in found.items()
         ]

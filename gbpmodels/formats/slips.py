@@ -24,5 +24,5 @@ def notice_slips(document: Document, place: str) -> None:
         notices.warning(
             f"{place}: {counted(len(mirrored), 'pair')} of patches listed in both directions "
             f"({listing(mirrored, 4)}). A crossing works both ways, so each row is a "
-            f"site of its own"
+            "site of its own"
         )

@@ -55,7 +55,7 @@ def replacing(path: StrPath) -> Iterator[Path]:
             draft.replace(target)
     except OSError as error:
         # Windows does not replace a file that a program has open.
-        advice = "; is it open in another program?" * isinstance(error, PermissionError)
+        advice = "; is it open in another program?" if isinstance(error, PermissionError) else ""
         raise InputError(f"{path}: cannot be written: {error.strerror or error}{advice}") from error
 
 

@@ -26,6 +26,7 @@ from gbpmodels.formulations.pieces import LARGEST_AMOUNT, inside_key, step_for
 from gbpmodels.problem.budgeted import BudgetProblem
 from gbpmodels.problem.integer import Problem, Share
 from gbpmodels.support.clock import on_the_clock
+from gbpmodels.support.exact import ceil_div
 
 
 def _connected(model: pyo.ConcreteModel, r: int) -> RelationalExpression:
@@ -88,8 +89,8 @@ def state(
     targets = {}
     for s, (h, demand) in enumerate(demands.items()):
         step = step_for([demand.need], LARGEST_AMOUNT)
-        amounts = [-(-min(amount, demand.need) // step) for amount in demand.amounts]
-        targets[h] = s, amounts, -(-demand.need // step)
+        amounts = [ceil_div(min(amount, demand.need), step) for amount in demand.amounts]
+        targets[h] = s, amounts, ceil_div(demand.need, step)
     data = {
         "CHOICES": list(blocks),
         "SCALED_ROWS": range(len(rows)),

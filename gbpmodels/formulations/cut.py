@@ -10,6 +10,9 @@ patches, the short cuts around a patch, and for wide habitats the partitions tha
 points to. The separator finds the rest.
 """
 
+from collections.abc import Mapping
+from typing import Any
+
 from gbpmodels.algorithms.partitions import PartitionSeparator, first_rows, strongest
 from gbpmodels.algorithms.plans import wide_search
 from gbpmodels.formulations.base import Formulation, Statement
@@ -49,6 +52,12 @@ def state(
         fractional=fractional and not textbook,
         start=start and not textbook,
     )
+
+
+def takes_help(options: Mapping[str, Any]) -> bool:
+    """Whether these options of `state` let cost sharing work beside the solver."""
+    wanted = options.get("start", True) and options.get("cost_sharing", True)
+    return wanted and not options.get("textbook")
 
 
 CUT = Formulation(state, plain=True)

@@ -18,6 +18,7 @@ from gbpmodels.engine.rows import Row, Values
 from gbpmodels.formulations.base import Statement
 from gbpmodels.formulations.pieces import LARGEST_AMOUNT, inside_key, step_for
 from gbpmodels.problem.partial import PartialProblem
+from gbpmodels.support.exact import ceil_div
 
 
 @cache
@@ -53,8 +54,8 @@ class AsHeavy:
 
     def row(self) -> Row:
         step = step_for(self.prizes.values(), LARGEST_AMOUNT)
-        coefficients = [-(-prize // step) for prize in self.prizes.values()]
-        return Row(list(self.prizes), -(-self.least // step), coefficients=coefficients)
+        coefficients = [ceil_div(prize, step) for prize in self.prizes.values()]
+        return Row(list(self.prizes), ceil_div(self.least, step), coefficients=coefficients)
 
     def __call__(self, values: Values) -> Iterator[Row]:
         outside = [key for key in self.prizes if values[key] < 1e-6]

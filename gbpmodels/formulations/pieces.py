@@ -17,6 +17,7 @@ from gbpmodels.formulations.base import Coding
 from gbpmodels.problem.integer import Problem, Share
 from gbpmodels.problem.shares import heaviest_piece, indispensable
 from gbpmodels.support.clock import check_clock
+from gbpmodels.support.exact import ceil_div
 
 # Among near ties, solvers have lost the optimum with larger coefficients in a row.
 LARGEST_AMOUNT = 10_000
@@ -59,9 +60,9 @@ def pieces_data(shares: Sequence[Share], largest: int | None = None) -> dict[str
             rest = [0 if v in given else amount for v, amount in enumerate(demand.amounts)]
             lacking = demand.need - sum(demand.amounts[v] for v in given)
             step = step_for(rest, largest)
-            amounts[s, d] = tuple(-(-amount // step) for amount in rest)
+            amounts[s, d] = tuple(ceil_div(amount, step) for amount in rest)
             if lacking > 0:
-                needs[s, d] = -(-lacking // step)
+                needs[s, d] = ceil_div(lacking, step)
     return {
         "VERTICES": [(s, v) for s, share in enumerate(shares) for v in range(share.graph.size)],
         "DEMANDS": list(amounts),
@@ -73,7 +74,7 @@ def pieces_data(shares: Sequence[Share], largest: int | None = None) -> dict[str
 
 
 def step_for(amounts: Iterable[int], largest: int | None) -> int:
-    return 1 if largest is None else max(-(-max(amounts) // largest), 1)
+    return 1 if largest is None else max(ceil_div(max(amounts), largest), 1)
 
 
 def pieces_coding(problem: Problem) -> Coding:

@@ -40,13 +40,12 @@ def ranges_of(
     for name, evidence in species.items():
         records = evidence.records
         counts = np.bincount(records.patches, minlength=len(patches))
-        enough = counts >= max(recipe.min_records, 1)
+        enough = counts >= recipe.min_records
         km2, claimed, places = np.zeros(len(patches)), enough, [records]
         if name in areas:
             overlay, held = areas[name]
             km2, claimed, places = overlay.areas / 1e6, held | enough, [records, overlay.rim]
             remarks.fringes[name] = int(((overlay.areas > 1) & ~claimed).sum())
-            remarks.records_alone[name] = int((enough & ~held).sum())
         else:
             held = np.zeros(len(patches), bool)
         remarks.single[name] = int((claimed & ~held & (counts == 1)).sum())
@@ -54,10 +53,10 @@ def ranges_of(
         ids = np.flatnonzero(claimed).tolist()
         if held.any():
             km2 = np.where(held, km2, np.maximum(km2, _KM2_PER_RECORD * counts))
+            remarks.records_alone[name] = int((enough & ~held).sum())
             remarks.specks[name] = int((claimed & (km2 < _SPECK * km2.sum())).sum())
             ranges[name] = Range({k + 1: _rounded(km2[k]) for k in ids}, AREA_UNIT, places)
         else:
-            remarks.records_alone[name] = 0
             ranges[name] = Range({k + 1: int(counts[k]) for k in ids}, "records", places)
     remarks.announce(recipe.min_records)
     _notice_records_off_habitat(species, no_habitat)

@@ -1,7 +1,7 @@
 """The steps from maps to an instance, in order."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import closing
 from typing import Any
 
@@ -36,7 +36,8 @@ from gbpmodels.support.errors import notices, recorded_notices
 OSM_CREDIT = "Roads © OpenStreetMap contributors, ODbL"
 
 
-def assemble(recipe: Recipe) -> Instance:
+def assemble(recipe: Recipe, flags: Mapping[str, Any]) -> Instance:
+    """`flags` go into the instance's account of how it was built."""
     files = Files(TableOptions(recipe.columns, recipe.decimal, recipe.encoding))
     with offline(), collector_paused(), closing(files.rasters), recorded_notices() as heard:
         try:
@@ -51,7 +52,7 @@ def assemble(recipe: Recipe) -> Instance:
     credit = recipe.credit or (OSM_CREDIT if from_osm else None)
     account = {
         "inputs": [tally.to_dict() for tally in files.tallies],
-        "flags": recipe.flags(),
+        "flags": dict(flags),
         "notices": [_without_folders(notice, files.tallies) for notice in heard],
     }
     head = {"credit": credit} if credit else {}

@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from gbpmodels.formats.backdrop import (
+    CLOSE_UP_METRES,
     LEVELS,
     NO_BUILD,
     Backdrop,
@@ -31,7 +32,7 @@ from gbpmodels.geo.site import Site
 _PIXELS, _ALL_PIXELS = 1000**2, 16e6
 _POINTS, _ALL_POINTS = 10_000, 100_000
 _FINEST_PIXEL = 40
-_CLOSE_UP_METRES, _CLOSE_UP_SIDE = 5000, 50
+_CLOSE_UP_SIDE = 50
 # A close-up shows the share of its site's species at each place, out of at most so many.
 _SPECIES_IN_CLOSE_UP = 8
 _SPECIES_NAMED = 4
@@ -118,7 +119,7 @@ def _close_ups(
     covers = {name: found.cover for name, found in evidence.items() if found.cover}
     if not sites or not (covers or given.no_build):
         return [None] * len(sites)
-    side, half = _CLOSE_UP_SIDE, _CLOSE_UP_METRES / 2
+    side, half = _CLOSE_UP_SIDE, CLOSE_UP_METRES / 2
     grids = [
         Grid(round(site.point.x - half), round(site.point.y + half), 2 * half / side, side, side)
         for site in sites

@@ -88,4 +88,4 @@ def build(
     require_extra("geo", "build")
     from gbpmodels.geo.assembly import assemble
 
-    return assemble(recipe)
+    return assemble(recipe, recipe.flags(build.__kwdefaults__ or {}))

@@ -51,9 +51,9 @@ def notice_idle_roads(roads: Roads, land: Land, area: Area) -> None:
         places = listing([f"({words})" for _, words in sorted(stretches, reverse=True)], 4)
         notices.warning(
             f"{counted(len(stretches), 'long road')} with the same patch on both sides, "
-            f"and so with "
-            f"no crossing: {places}. Animals are taken to walk around its end. At a coast, give "
-            "the land as --boundary; where the map ends, a smaller --bbox; at a gap, --snap"
+            f"and so with no crossing: {places}. Animals are taken to walk around its end. "
+            "At a coast, give the land as --boundary; where the map ends, a smaller --bbox; "
+            "at a gap, --snap"
         )
 
 
@@ -81,6 +81,5 @@ def notice_scraps(land: Land, crossings: Sequence[Crossing]) -> None:
         least = math.floor(areas[scraps].max() / 1e6) + 1
         notices.warning(
             f"{reaching:,} of {counted(len(crossings), 'crossing')} only reach scraps of "
-            f"land under "
-            f"{least} km2; --min-area {least} joins those to their neighbours"
+            f"land under {least} km2; --min-area {least} joins those to their neighbours"
         )

@@ -23,6 +23,7 @@ from gbpmodels.geo.site import Site
 from gbpmodels.geo.structures import TYPE_HEADERS
 from gbpmodels.landscape.checks import RESERVED, STATUSES
 from gbpmodels.landscape.parts import Crossing, CrossingStatus
+from gbpmodels.landscape.records import OWN
 from gbpmodels.support.errors import InputError, counted, listing, notices, quote, raise_faults
 from gbpmodels.support.exact import Number
 
@@ -97,7 +98,7 @@ def existing_sites(layer: Layer, tally: Tally, options: TableOptions, typed: boo
     count = len(layer.shapes)
     drawn = _with_later_columns(Drawn(layer, tally, [0] * count, ["existing"] * count), options)
     layer = drawn.layer
-    filtered = set(map(header_key, (*tally.source.filters, *TYPE_HEADERS * typed)))
+    filtered = set(map(header_key, (*tally.source.filters, *(TYPE_HEADERS if typed else ()))))
     notice_unused(
         layer.place,
         (layer.column(name) for name in layer.columns if header_key(name) not in filtered),
@@ -164,7 +165,7 @@ def at_sites(
             status,
             text_of(own[id_column]) if id_column in own else None,
             None,
-            {f"{key} (own)" if key in RESERVED["edges"] else key: v for key, v in own.items()},
+            {key + OWN if key in RESERVED["edges"] else key: v for key, v in own.items()},
             None if drawn.serves is None else served(drawn.serves[feature], layer.at(feature)),
             1 if score is None else score,
         )

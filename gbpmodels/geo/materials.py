@@ -63,13 +63,19 @@ def read_materials(recipe: Recipe, files: Files) -> Materials:
     if isinstance(recipe.cost, str):
         headers = [(layer, layer.column(recipe.cost).header) for layer in barriers]
         currencies += [currency_of([header, *layer.columns[header]]) for layer, header in headers]
-    roads, currency = (
-        Roads(barriers, recipe.road_name),
-        _one_currency(list(filter(None, currencies))),
-    )
+    roads = Roads(barriers, recipe.road_name)
+    currency = _one_currency(list(filter(None, currencies)))
     return Materials(
-        *(area, roads, records, rasters, no_build, no_habitat),
-        *(drawn, roadkill, structures, recipe.currency or currency),
+        area,
+        roads,
+        records,
+        rasters,
+        no_build,
+        no_habitat,
+        drawn,
+        roadkill,
+        structures,
+        recipe.currency or currency,
     )
 
 
@@ -95,8 +101,7 @@ def _species(
     if graded := [name for name, raster in rasters if raster.strong]:
         notices.warning(
             f"the values of {listing(graded, 4)} weigh the area, so every patch with "
-            f"more than 0 is "
-            "habitat; plan with --target, or set a threshold as in FILE::0.5.."
+            "more than 0 is habitat; plan with --target, or set a threshold as in FILE::0.5.."
         )
     return records, rasters
 

@@ -39,7 +39,7 @@ def cut_land(
         raise InputError(
             f"no patch is left: the largest face has {areas.max() / 1e6:.3g} km2 and the widest "
             f"is {(2 * areas / shapely.length(faces)).max():.0f} m across; lower --min-area or "
-            f"--min-width"
+            "--min-width"
         )
     if len(kept) < len(groups):
         islands = counted(len(groups) - len(kept), "island")

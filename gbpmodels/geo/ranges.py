@@ -3,19 +3,18 @@
 from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
 import networkx as nx
 
 from gbpmodels.geo.amounts import Range
+from gbpmodels.geo.recipe import Parts
 from gbpmodels.landscape.parts import Crossing, Habitat
 from gbpmodels.landscape.severance import severance_notes
 from gbpmodels.problem.variant import Variant
 from gbpmodels.support.clock import Clock, deferred_interrupts
 from gbpmodels.support.errors import InputError, counted, listing, notices, raise_faults
 from gbpmodels.support.exact import to_number
-
-Parts = Literal["split", "refuse", "link"]
 
 _SECONDS_TO_LINK = 20
 

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass
+from typing import Any, Literal, get_args
 
 from gbpmodels.formats.cells import text_of
 from gbpmodels.formats.evidence import KEEPABLE, RULES
@@ -15,7 +15,8 @@ from gbpmodels.support.exact import Number, amount_fault
 Input = StrPath | DataFrame
 Inputs = Input | Sequence[Input]
 
-PARTS = ("split", "refuse", "link")
+Parts = Literal["split", "refuse", "link"]
+PARTS = get_args(Parts)
 FILE_FLAGS = (
     "roads",
     "boundary",
@@ -38,38 +39,37 @@ class Recipe:
     """The inputs of `build`, named as its flags are. Areas are in km2, and lengths in metres."""
 
     roads: Inputs
-    _: KW_ONLY
-    boundary: Input | None = None
-    region: str | None = None
-    bbox: Sequence[float] | None = None
-    species: Inputs = ()
-    min_area: float = 1
-    min_width: float = 100
-    min_border: float = 500
-    snap: float = 50
-    road_name: str | None = None
-    min_overlap: float = 0.1
-    cell_size: float | None = None
-    parts: Literal["split", "refuse", "link"] = "split"
-    cost: Number | str | None = None
-    sites: Input | None = None
-    existing: Input | None = None
-    reach: float = 500
-    no_build: Inputs = ()
-    no_habitat: Inputs = ()
-    min_records: int = 1
-    collisions: Input | None = None
-    structures: Input | None = None
-    site_distance: float = 1000
-    keep: str | Sequence[str] = ()
-    assume_crs: str | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)
-    decimal: str | None = None
-    encoding: str | None = None
-    name: str | None = None
-    credit: str | None = None
-    currency: str | None = None
-    progress: Callable[[str], None] | None = None
+    boundary: Input | None
+    region: str | None
+    bbox: Sequence[float] | None
+    species: Inputs
+    min_area: float
+    min_width: float
+    min_border: float
+    snap: float
+    road_name: str | None
+    min_overlap: float
+    cell_size: float | None
+    parts: Parts
+    cost: Number | str | None
+    sites: Input | None
+    existing: Input | None
+    reach: float
+    no_build: Inputs
+    no_habitat: Inputs
+    min_records: int
+    collisions: Input | None
+    structures: Input | None
+    site_distance: float
+    keep: str | Sequence[str]
+    assume_crs: str | None
+    columns: Mapping[str, str]
+    decimal: str | None
+    encoding: str | None
+    name: str | None
+    credit: str | None
+    currency: str | None
+    progress: Callable[[str], None] | None
 
     def __post_init__(self) -> None:
         ranges = dict.fromkeys(("min_area", "min_width", "min_border", "reach"), 1e9)
@@ -83,7 +83,8 @@ class Recipe:
             ("--cell-size", self.cell_size),
             ("--site-distance", self.site_distance),
         ):
-            faults += [f"{flag} should be more than 0"] * (value == 0)
+            if value == 0:
+                faults.append(f"{flag} should be more than 0")
         if not (self.min_records >= 1 and self.min_records % 1 == 0):
             faults.append(f"--min-records {quote(self.min_records)} should be 1, 2, 3 or more")
         if self.parts not in PARTS:
@@ -116,16 +117,15 @@ class Recipe:
         words = {word.strip() for item in each(self.keep) for word in str(item).split(",")}
         return {*KEEPABLE, *words} - {"all"} if "all" in words else words
 
-    def flags(self) -> dict[str, Any]:
+    def flags(self, defaults: Mapping[str, Any]) -> dict[str, Any]:
         """The choices that differ from the defaults, other than the files."""
-        defaults = vars(Recipe("roads"))
         return {
             "--" + name.replace("_", "-").replace("columns", "column"): (
                 value if isinstance(value, str | int | float) else _words(value)
             )
             for name, value in vars(self).items()
             if name not in (*FILE_FLAGS, "progress") and value is not None
-            if _words(value) != _words(defaults[name])
+            if _words(value) not in ("", _words(defaults[name]))
         }
 
 

@@ -70,7 +70,7 @@ class Scoring:
         return found.reshape(-1, 2)
 
     def _mean(self, closeness: Floats, danger: Floats) -> Floats:
-        parts = [closeness] * bool(self.species)
+        parts = [closeness] if self.species else []
         parts += [np.minimum(danger / self.worst, 1)] if self.worst else []
         return np.array(np.mean(parts or [closeness], axis=0))
 

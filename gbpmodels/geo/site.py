@@ -9,6 +9,7 @@ import shapely
 
 from gbpmodels.geo.geojson import position, to_geojson
 from gbpmodels.landscape.parts import Crossing
+from gbpmodels.landscape.records import OWN
 
 # Metres to a species on the side of the source and of the target; None where it is not found.
 Sides = tuple[int | None, int | None]
@@ -44,7 +45,7 @@ class Site:
             "stretch_m": round(self.stretch.length),
         }
         placed = {key: value for key, value in placed.items() if value is not None}
-        own = {f"{k} (own)" if k in placed else k: v for k, v in self.crossing.attributes.items()}
+        own = {k + OWN if k in placed else k: v for k, v in self.crossing.attributes.items()}
         later = {
             "structure": self.structure,
             "site_lat": latitude,

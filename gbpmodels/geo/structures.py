@@ -53,8 +53,7 @@ class Structures:
             if left := sorted(set(present) - covered):
                 raise InputError(
                     f"--structures: no type serves {listing(map(quote, left))}; add them, "
-                    f"or leave a "
-                    "type's species blank for all"
+                    "or leave a type's species blank for all"
                 )
         return [choice for site in sites for choice in self._choices(site, served)]
 

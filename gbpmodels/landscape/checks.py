@@ -34,7 +34,7 @@ class InstanceError(InputError):
 
     def describe(self, place: Callable[[Fault], str]) -> str:
         lines = [f"{place(fault)}: {fault.problem}" for fault in self.faults[:MOST_FAULTS_SHOWN]]
-        return "\n".join(lines + ["... and more"] * (len(self.faults) > len(lines)))
+        return "\n".join([*lines, "... and more"] if len(self.faults) > len(lines) else lines)
 
     def __str__(self) -> str:
         return self.describe(lambda fault: f"{fault.part}[{fault.position}]")

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
-from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.instance import Instance, with_existing
 from gbpmodels.landscape.parts import Crossing, Habitat, Id
 from gbpmodels.support.exact import to_fraction, to_integers
 
@@ -26,7 +26,7 @@ class Network:
 
     @classmethod
     def after(cls, instance: Instance, built: Iterable[Crossing]) -> "Network":
-        return cls([*built, *(c for c in instance.crossings if c.status == "existing")])
+        return cls(with_existing(instance, built))
 
     def pieces(self, habitat: Habitat) -> Iterator[list[Id]]:
         unseen, for_all, for_some = set(habitat.patches), self._for_all, self._for_some
@@ -45,6 +45,12 @@ class Network:
                 yield piece
                 if not unseen:
                     return
+
+    def weighed_pieces(self, habitat: Habitat) -> list[tuple[float, list[Id]]]:
+        """Each piece with its amount, the heaviest first. In floats, so not for checks."""
+        amounts = dict(zip(habitat.patches, map(float, habitat.amounts or ()), strict=False))
+        pieces = [(sum(amounts.get(p, 1) for p in piece), piece) for piece in self.pieces(habitat)]
+        return sorted(pieces, key=lambda pair: -pair[0])
 
     def held(self, habitat: Habitat) -> tuple[Fraction | int, Fraction | int]:
         """The amount in the habitat's heaviest piece, and its whole amount."""

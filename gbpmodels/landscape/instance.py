@@ -109,3 +109,12 @@ def changed(instance: Instance, **parts: object) -> Instance:
     other = copy(instance)
     vars(other).update(parts)
     return other
+
+
+def with_existing(instance: Instance, built: Iterable[Crossing]) -> list[Crossing]:
+    """The crossings that are there in the end."""
+    return [*built, *(c for c in instance.crossings if c.status == "existing")]
+
+
+def existing_positions(instance: Instance) -> list[int]:
+    return [e for e, c in enumerate(instance.crossings) if c.status == "existing"]

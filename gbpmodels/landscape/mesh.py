@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from gbpmodels.landscape.connectivity import Network
-from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.instance import Instance, with_existing
 from gbpmodels.landscape.parts import Crossing, Habitat
 
 # A habitat's `amount_unit` where its amounts are areas.
@@ -21,11 +21,7 @@ def mesh_of(parts: Sequence[Habitat], network: Network) -> float | None:
     """For the habitats of one species, in km2. None unless their amounts are areas."""
     if not all(h.amounts and h.attributes.get("amount_unit") == AREA_UNIT for h in parts):
         return None
-    areas = []
-    for habitat in parts:
-        area = dict(zip(habitat.patches, map(float, habitat.amounts or ()), strict=True))
-        areas += [sum(map(area.__getitem__, piece)) for piece in network.pieces(habitat)]
-    return mesh_size(areas)
+    return mesh_size(area for part in parts for area, _ in network.weighed_pieces(part))
 
 
 def mesh_of_land(instance: Instance, built: Sequence[Crossing]) -> float | None:
@@ -35,7 +31,7 @@ def mesh_of_land(instance: Instance, built: Sequence[Crossing]) -> float | None:
     if len(known) < len(areas) or not any(known):
         return None
     everyone = {habitat.species for habitat in instance.habitats}
-    there = (*built, *(c for c in instance.crossings if c.status == "existing"))
+    there = with_existing(instance, built)
     network = Network(
         Crossing(c.source, c.target) for c in there if c.serves is None or everyone <= set(c.serves)
     )

@@ -20,7 +20,7 @@ Record = dict[str, Any]
 # is written with this mark.
 LATER_KEYS = {"edges": ("serves", "site_score"), "habitats": ("amounts", "amount", "target_share")}
 OWN = " (own)"
-# A graph with this attribute at 2 has our later keys.
+# A graph with this attribute at 2 has our later keys. A plain `version` is its author's.
 VERSION_KEY = "gbpmodels_version"
 
 

@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 
 from gbpmodels.landscape.connectivity import Network
-from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.instance import Instance, existing_positions
 from gbpmodels.landscape.parts import Crossing, Id
 
 
 class Revisions:
     def __init__(self, instance: Instance, built: Iterable[int]) -> None:
         self.crossings, self.habitats = instance.crossings, instance.habitats
-        self.there = {*built, *(e for e, c in enumerate(self.crossings) if c.status == "existing")}
+        self.there = {*built, *existing_positions(instance)}
         self.around = self._around(self.there)
         self.patches = [frozenset(habitat.patches) for habitat in self.habitats]
         self.habitats_at: dict[Id, list[int]] = defaultdict(list)

@@ -27,8 +27,6 @@ def severance_notes(crossings: Sequence[Crossing], habitats: Sequence[Habitat]) 
         f"crossings between its parts ({listing(blocking[name])})."
         for name in names[:MOST_NOTES]
     ]
-    others = names[MOST_NOTES:]
-    return (
-        *notes,
-        *[f"Forbidden crossings also cut {listing(others, len(others))}."] * bool(others),
-    )
+    if others := names[MOST_NOTES:]:
+        notes.append(f"Forbidden crossings also cut {listing(others, len(others))}.")
+    return tuple(notes)

@@ -10,7 +10,7 @@ from itertools import filterfalse
 from typing import NamedTuple
 
 from gbpmodels.landscape.connectivity import Network
-from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.instance import Instance, with_existing
 from gbpmodels.landscape.parts import Crossing, Habitat
 from gbpmodels.landscape.shares import WithShares
 from gbpmodels.support.errors import InfeasibleError, listing
@@ -65,9 +65,7 @@ def verdict_on(
                 f"heaviest piece holds {_percent(network.share(habitat))}"
             )
     if own is not None:
-        faults += own.faults(
-            instance, [*built, *(c for c in instance.crossings if c.status == "existing")]
-        )
+        faults += own.faults(instance, with_existing(instance, built))
     cost = total(crossing.cost for crossing in built)
     return Verdict(cost, tuple(connected), tuple(faults)).on(instance, built)
 

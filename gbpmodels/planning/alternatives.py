@@ -1,7 +1,7 @@
 """Plans that cost little more than the cheapest, and differ from it and from each other."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -31,7 +31,7 @@ from gbpmodels.solving.model import Model, guide_for
 from gbpmodels.solving.outcome import IMPRECISE, stopped_by
 from gbpmodels.solving.settings import Settings
 from gbpmodels.solving.what_if import CrossingName
-from gbpmodels.support.clock import Clock, OutOfTime, deferred_interrupts
+from gbpmodels.support.clock import Advance, Clock, OutOfTime, deferred_interrupts, unwatched
 from gbpmodels.support.errors import SolverError, counted, quote, raise_faults
 from gbpmodels.support.exact import Number, amount_fault, plain, to_fraction, to_number
 from gbpmodels.support.showing import Mappable
@@ -130,7 +130,7 @@ def alternatives_with(
     count: int,
     within: Number,
     differ: int,
-    advance: Callable[[int, int], None] = lambda done, total: None,
+    advance: Advance = unwatched,
 ) -> Alternatives:
     wholes = {"count": count, "differ": differ}
     faults = [

@@ -22,7 +22,7 @@ from gbpmodels.problem.result import PLAN_VERSION, Status, StopReason
 from gbpmodels.solving.outcome import stopped_by
 from gbpmodels.solving.settings import Settings
 from gbpmodels.solving.what_if import CrossingName
-from gbpmodels.support.clock import Clock, deferred_interrupts
+from gbpmodels.support.clock import Advance, Clock, deferred_interrupts, unwatched
 from gbpmodels.support.errors import InputError, quote, raise_faults
 from gbpmodels.support.exact import Number, amount_fault, plain, to_number
 
@@ -155,7 +155,7 @@ def plans_for(
     instance: Instance,
     settings: Settings,
     budgets: Iterable[Number],
-    advance: Callable[[int, int], None] = lambda done, total: None,
+    advance: Advance = unwatched,
     progress: Callable[[BudgetProgress], None] | None = None,
     partial: bool = False,
 ) -> list[BudgetPlan]:
@@ -225,7 +225,7 @@ def _plan(blank: BudgetPlan, curve: Curve, clock: Clock) -> BudgetPlan:
         cost_bound=to_number(figures.cost_bound),
         connected=step.connected,
         unconnected=tuple(h.name for h in instance.habitats if h.name not in connected),
-        notes=blank.notes + (UNSPENT,) * unspent,
+        notes=(*blank.notes, UNSPENT) if unspent else blank.notes,
         indices=step.indices,
         crossings=crossings,
     ).on(instance, crossings)

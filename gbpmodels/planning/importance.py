@@ -1,6 +1,6 @@
 """What each crossing of the cheapest plan is worth: the price of doing without it."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -22,7 +22,7 @@ from gbpmodels.problem.stating import whole_problem
 from gbpmodels.solving.outcome import stopped_by
 from gbpmodels.solving.settings import Settings
 from gbpmodels.solving.what_if import CrossingName
-from gbpmodels.support.clock import Clock, OutOfTime, deferred_interrupts
+from gbpmodels.support.clock import Advance, Clock, OutOfTime, deferred_interrupts, unwatched
 from gbpmodels.support.errors import SolverError
 from gbpmodels.support.exact import Number, to_fraction, to_number
 from gbpmodels.support.showing import Mappable
@@ -100,7 +100,7 @@ def importance(
 def importance_with(
     instance: Instance,
     settings: Settings,
-    advance: Callable[[int, int], None] = lambda done, total: None,
+    advance: Advance = unwatched,
 ) -> Importance:
     with deferred_interrupts():
         clock = Clock(settings.time_limit)
@@ -141,7 +141,7 @@ def _findings(
     plan: Result,
     settings: Settings,
     clock: Clock,
-    advance: Callable[[int, int], None],
+    advance: Advance,
 ) -> Iterator[Finding]:
     """First a quick one for each crossing, and then the solver's. Each is checked."""
     built = set(plan.indices) - settings.required

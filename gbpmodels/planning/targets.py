@@ -1,6 +1,6 @@
 """The least cost for each of several targets."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 
 from gbpmodels.formats.reading import StrPath
@@ -11,7 +11,7 @@ from gbpmodels.solving.outcome import with_plan
 from gbpmodels.solving.pipeline import solve_with
 from gbpmodels.solving.settings import Settings
 from gbpmodels.solving.what_if import CrossingName
-from gbpmodels.support.clock import Clock, deferred_interrupts
+from gbpmodels.support.clock import Advance, Clock, deferred_interrupts, unwatched
 from gbpmodels.support.errors import InputError
 from gbpmodels.support.exact import Number, plain, to_fraction
 
@@ -48,7 +48,7 @@ def results_for(
     instance: Instance,
     settings: Settings,
     targets: Iterable[Number],
-    advance: Callable[[int, int], None] = lambda done, total: None,
+    advance: Advance = unwatched,
 ) -> dict[Number, Result]:
     instances = {plain(target): instance.with_target(target) for target in targets}
     results: dict[Number, Result] = {}

@@ -60,6 +60,15 @@ def quotient(edges: Iterable[Edge], part: Sequence[int]) -> list[Edge]:
     return [(a, b, e) for u, v, e in edges if (a := part[u]) != (b := part[v])]
 
 
+def crossings_at(size: int, edges: Iterable[Edge]) -> list[list[int]]:
+    """For each vertex, the crossings that end there."""
+    around: list[list[int]] = [[] for _ in range(size)]
+    for u, v, e in edges:
+        around[u].append(e)
+        around[v].append(e)
+    return around
+
+
 def blocks(edges: Sequence[Edge]) -> list[list[Edge]]:
     """The edges of each 2-connected block, in the order given. A bridge is a block of one."""
     graph: rx.PyGraph[None, None] = rx.PyGraph(multigraph=False)

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from gbpmodels.formats.json_text import check_version
 from gbpmodels.formats.reading import StrPath, is_file
 from gbpmodels.formats.yaml_text import read_yaml
+from gbpmodels.formulations.base import Method
 from gbpmodels.registry.entries import BackendEntry, Entry, FormulationEntry, Route
 from gbpmodels.support.errors import InputError, raise_faults, unknown
 
@@ -36,6 +37,15 @@ class Registry:
         if name not in self.formulations:
             raise InputError(unknown("formulation", name, [*self.formulations, "auto"]))
         return self.formulations[name]
+
+    def method(self, name: str) -> Method | None:
+        """None for "auto", for a name that is not here, and for code that must not run."""
+        entry = self.formulations.get(name)
+        return None if entry is None or entry.refusal else entry.method
+
+    def is_plain(self, name: str) -> bool:
+        """Whether it answers the plain question: connectivity at least cost."""
+        return bool(getattr(self.method(name), "plain", True))
 
     def backend(self, name: str) -> BackendEntry:
         if name not in self.backends:

@@ -77,7 +77,7 @@ def _plot(title: str, records: Sequence[Record], by_share: bool, path: Path) -> 
                     printable(f"{number}.  {'; '.join(parts)}"), 62, subsequent_indent="     "
                 )
             )
-        unproved = " (hollow: not proved)" * ("white" in fills)
+        unproved = " (hollow: not proved)" if "white" in fills else ""
         weighed = (
             "sum of weight times connected share"
             if by_share

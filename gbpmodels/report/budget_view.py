@@ -22,9 +22,9 @@ def budget_view(instance: Instance, title: str, plan: BudgetPlan) -> PlanView:
         ("Weight", f"{weight_text(plan, plan.weight)} of {amount(everything)}"),
         ("Status", status_words(plan.status, plan.stop_reason)),
     ]
-    notes = [f"Not connected: {listing(plan.unconnected, 30)}."] * bool(
-        plan.unconnected and not plan.partial
-    )
+    notes = []
+    if plan.unconnected and not plan.partial:
+        notes.append(f"Not connected: {listing(plan.unconnected, 30)}.")
     notes += [*filter(None, [open_question(plan)]), *plan.notes]
     return PlanView(
         instance,

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gbpmodels.formats.backdrop import Backdrop, Surroundings
+from gbpmodels.formats.backdrop import CLOSE_UP_METRES, Backdrop, Surroundings
 from gbpmodels.formats.delimited import cell_text
 from gbpmodels.report.canvas import Canvas
 from gbpmodels.report.plan_view import PlanView
@@ -13,7 +13,6 @@ from gbpmodels.report.scene import Points, Scene, scale_bar
 from gbpmodels.report.words import distance_text
 
 SIZE = 1000
-_METRES_ACROSS = 5000
 
 
 class CloseUps:
@@ -67,7 +66,7 @@ class CloseUps:
 
     def _half_side(self, e: int) -> float:
         if self.in_metres and self.scene.outlines:
-            return _METRES_ACROSS / 2
+            return CLOSE_UP_METRES / 2
         crossing = self.view.instance.crossings[e]
         ends = np.array([self.scene.centres[patch] for patch in (crossing.source, crossing.target)])
         return 1.5 * float(np.abs(ends - self.scene.sites[e]).max()) or 1

@@ -167,7 +167,8 @@ def _draw_backdrop(axes: Axes, backdrop: Backdrop, shown: Sequence[Occurrence]) 
                 aspect=axes.get_aspect(),
             )
             image.set(alpha=len(drawn) ** -0.5, zorder=1.5 if layer == "habitat" else 1.8)
-        legend += [Patch(facecolor=style.COLOURS[layer], alpha=OPACITY, label=label)] * bool(drawn)
+        if drawn:
+            legend.append(Patch(facecolor=style.COLOURS[layer], alpha=OPACITY, label=label))
     for layer, points, label in (
         ("records", [xy for found in shown for xy in found.records], "Record"),
         ("collisions", backdrop.collisions, "Collision"),

@@ -4,8 +4,7 @@ from collections import defaultdict
 from typing import Literal
 
 from gbpmodels.algorithms.losses import plan_losses
-from gbpmodels.landscape.connectivity import Network
-from gbpmodels.landscape.parts import Habitat, Id
+from gbpmodels.landscape.parts import Id
 from gbpmodels.landscape.shares import habitats_by_species
 from gbpmodels.report.plan_view import PlanView
 from gbpmodels.support.clock import Clock
@@ -15,11 +14,10 @@ Standing = Literal["connected", "apart", "cut-off"]
 
 def standings(view: PlanView) -> dict[str, dict[Standing, list[Id]]]:
     """Each species' patches: in its heaviest piece, in that of another part, or in neither."""
-    network = Network.after(view.instance, [view.instance.crossings[e] for e in view.built])
     found = {}
     for name, parts in habitats_by_species(view.instance).items():
         patches: dict[Standing, list[Id]] = defaultdict(list)
-        weighed = sorted((_weighed_pieces(network, part) for part in parts), key=lambda p: -p[0][0])
+        weighed = sorted(map(view.network.weighed_pieces, parts), key=lambda p: -p[0][0])
         for k, ((_, heaviest), *others) in enumerate(weighed):
             patches["apart" if k else "connected"] += heaviest
             patches["cut-off"] += [patch for _, piece in others for patch in piece]
@@ -29,19 +27,12 @@ def standings(view: PlanView) -> dict[str, dict[Standing, list[Id]]]:
 
 def largest_pieces(view: PlanView) -> dict[str, float]:
     """For each species in several parts, the share that lies in its one heaviest piece."""
-    network = Network.after(view.instance, [view.instance.crossings[e] for e in view.built])
     amounts = {
-        name: [amount for part in parts for amount, _ in _weighed_pieces(network, part)]
+        name: [amount for part in parts for amount, _ in view.network.weighed_pieces(part)]
         for name, parts in habitats_by_species(view.instance).items()
         if len(parts) > 1
     }
     return {name: max(pieces) / sum(pieces) for name, pieces in amounts.items()}
-
-
-def _weighed_pieces(network: Network, habitat: Habitat) -> list[tuple[float, list[Id]]]:
-    amounts = dict(zip(habitat.patches, map(float, habitat.amounts or ()), strict=False))
-    pieces = [(sum(amounts.get(p, 1) for p in piece), piece) for piece in network.pieces(habitat)]
-    return sorted(pieces, key=lambda pair: -pair[0])
 
 
 def ranking(view: PlanView) -> dict[int, float | None]:

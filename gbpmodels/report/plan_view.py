@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from gbpmodels.formats.instance_tables import flat
-from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.connectivity import Network
+from gbpmodels.landscape.instance import Instance, existing_positions
 from gbpmodels.landscape.records import Record, crossing_record
 from gbpmodels.landscape.severance import severance_notes
 from gbpmodels.landscape.shares import WithShares, mean_shares
@@ -18,8 +19,7 @@ from gbpmodels.support.exact import Number
 
 def users_of(instance: Instance, built: Iterable[int]) -> dict[int, list[str]]:
     """For each crossing that is there in the end, the species that live on both its sides."""
-    existing = [e for e, c in enumerate(instance.crossings) if c.status == "existing"]
-    users: dict[int, list[str]] = {e: [] for e in (*built, *existing)}
+    users: dict[int, list[str]] = {e: [] for e in (*built, *existing_positions(instance))}
     for habitat in induced_subgraphs(instance, users):
         for e in habitat.crossings:
             users[e].append(habitat.name)
@@ -60,6 +60,10 @@ class PlanView:
     @cached_property
     def users(self) -> dict[int, list[str]]:
         return users_of(self.instance, [*self.built, *(self.listed or ())])
+
+    @cached_property
+    def network(self) -> Network:
+        return Network.after(self.instance, [self.instance.crossings[e] for e in self.built])
 
     @property
     def credit(self) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from gbpmodels.landscape.parts import Id
 from gbpmodels.report.plan_view import PlanView
+from gbpmodels.support.exact import ceil_div
 
 # Told apart by shape as well, and by readers with any common colour blindness.
 COLOURS = {
@@ -70,5 +71,5 @@ def land_colours(view: PlanView) -> tuple[Mapping[Id, str], int]:
     most = max(counts.values(), default=0)
     steps = len(LAND) - 1
     return {
-        p.id: LAND[-(-counts[p.id] * steps // (most or 1))] for p in view.instance.patches
+        p.id: LAND[ceil_div(counts[p.id] * steps, most or 1)] for p in view.instance.patches
     }, most

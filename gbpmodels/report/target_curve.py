@@ -47,7 +47,7 @@ def _plot(title: str, results: Mapping[Number, Result], path: Path) -> None:
         axes = figure.subplots()
         axes.plot(list(found), costs, color=COLOURS["road"])
         axes.scatter(list(found), costs, c=fills, edgecolors=COLOURS["build"], zorder=3)
-        unproved = " (hollow: not proved)" * ("white" in fills)
+        unproved = " (hollow: not proved)" if "white" in fills else ""
         axes.set(xlabel="target: % of each habitat in one piece", ylabel="cost" + unproved)
         axes.set_ylim(bottom=0)
         axes.set_title(printable(title), weight="bold")

@@ -10,6 +10,7 @@ from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.verification import OwnCheck, Verdict, verdict_on
 from gbpmodels.registry.entries import call_with_options
 from gbpmodels.registry.loading import load_registry
+from gbpmodels.solving.settings import Settings
 from gbpmodels.support.errors import InputError, blamed_on, quote
 from gbpmodels.support.exact import Number
 
@@ -39,11 +40,10 @@ def verify(
             raise InputError(
                 f"{quote(crossing)} is not a Crossing; take them from instance.crossings"
             )
-    if formulation not in (None, "auto"):
-        entry = load_registry(solvers).formulation(str(formulation))
-        own = own_check(entry.name, entry.method, entry.checked_options(options or {}))
-    elif options:
-        raise InputError("options belong to a formulation; name the formulation too")
+    settings = Settings(formulation or "auto", options=options or {})
+    if settings.formulation != "auto":
+        entry = load_registry(solvers).formulation(settings.formulation)
+        own = own_check(entry.name, entry.method, entry.checked_options(settings.options))
     return verdict_on(instance.with_target(target), plan, own)
 
 

@@ -25,6 +25,7 @@ from gbpmodels.support.clock import Clock
 from gbpmodels.support.errors import NotApplicableError, notices
 from gbpmodels.support.exact import Number, to_number
 
+MODEL_SUFFIXES = (".lp", ".mps")
 _SAFE_COSTS = (1e-5, 1e9)
 _SAFE_AMOUNT = 10**6
 _INSTEAD = "export flow, cut-full, packing for trees and cycles, or share-flow for targets"
@@ -51,7 +52,7 @@ def export(
         scaled: Write the costs as the smallest integers.
         target, options, solvers: As in `solve`.
     """
-    check_outputs([path], (".lp", ".mps"), [solvers])
+    check_outputs([path], MODEL_SUFFIXES, [solvers])
     settings = Settings(formulation, presolve=presolve, options=options or {}, solvers=solvers)
     return export_model(what_if(instance, target=target)[0], [path], settings, scaled)
 

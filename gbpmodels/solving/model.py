@@ -10,7 +10,7 @@ Callers deal in plans, and never in columns or a solver's units.
 import sys
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -167,7 +167,7 @@ class Model:
             seed=self.settings.seed,
         )
         more = [row._replace(keys=[self.column[key] for key in row.keys]) for row in rows]
-        program = replace(self.program, rows=[*self.program.rows, *more])
+        program = self.program.with_rows(more)
         pinned = {self.column[key]: level for key, level in (fixed or {}).items()}
         search = Search(program.with_fixed(pinned), self.objective, task)
         with clock.phase("solve"), suppress(OutOfTime):
@@ -175,7 +175,7 @@ class Model:
                 run = self.backend.run if program.width else Search.settle_without_variables
                 run_in_stages(search, run)
         if keep_rows:
-            self.program = replace(program, rows=[*program.rows, *search.reusable])
+            self.program = program.with_rows(search.reusable)
         return Found(self, search)
 
     def plan_of(self, values: Values) -> set[int]:

@@ -63,7 +63,7 @@ def with_plan(
         crossings=crossings,
         indices=indices,
         objective=None if objective is None else to_number(objective),
-        notes=blank.notes + (IMPRECISE,) * (reason == "precision"),
+        notes=(*blank.notes, IMPRECISE) if reason == "precision" else blank.notes,
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import nullcontext
 
+from gbpmodels.formulations import cut
 from gbpmodels.solving.ledger import Ledger, Piece
 from gbpmodels.solving.model import Found, Model, Plan, guide_for
 from gbpmodels.support.clock import Clock
@@ -10,11 +11,9 @@ from gbpmodels.support.errors import SolverError
 
 
 def solve_piece(piece: Piece, ledger: Ledger, clock: Clock) -> None:
-    options, settings = piece.choice.options, ledger.settings
-    is_plain_run = options.get("textbook") or not all(
-        options.get(o, True) for o in ("start", "cost_sharing")
-    )
-    if is_plain_run or not piece.problem.is_wide:
+    choice, settings = piece.choice, ledger.settings
+    refuses_help = choice.method is cut.CUT and not cut.takes_help(choice.options)
+    if refuses_help or not piece.problem.is_wide:
         _solve_model(piece, ledger, clock, None)
         return
     # Imported here so that a small problem never loads it.

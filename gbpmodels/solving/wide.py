@@ -39,7 +39,7 @@ class Helper:
     def lead(self) -> None:
         """What is done before the solver starts."""
         is_named = self.ledger.settings.formulation != "auto"
-        clock = self.clock.share(1 - _KEPT_FOR_A_NAMED_MODEL * is_named)
+        clock = self.clock.share(1 - _KEPT_FOR_A_NAMED_MODEL if is_named else 1)
         with clock.phase("heuristic"):
             for news in self.search.stages(self.rounds, clock, self._from_child is None):
                 self._book([news, *self._arrived()])

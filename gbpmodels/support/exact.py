@@ -27,6 +27,10 @@ def to_number(value: Fraction | int) -> Number:
     return Context(prec=400).divide(value.numerator, value.denominator)
 
 
+def ceil_div(dividend: int, divisor: int) -> int:
+    return -(-dividend // divisor)
+
+
 def total(amounts: Iterable[Number]) -> Number:
     multiples, unit = to_integers(list(amounts))
     return to_number(sum(multiples) * unit)

@@ -10,7 +10,7 @@ from gbpmodels.report.benchmark_tables import cells_of, columns_of
 
 def print_summaries(tables: Iterable[Summary]) -> None:
     for table in tables:
-        header = [">" * numeric + name for name, numeric in columns_of(table)]
+        header = [f">{name}" if numeric else name for name, numeric in columns_of(table)]
         print_table(header, cells_of(table), table.title)
         say("")
 

@@ -18,8 +18,10 @@ _HEADER = [
     ">gap",
     ">vars x\nrows",
     ">rounds",
+    ">build\nms",
+    ">total\nms",
+    ">ratio",
 ]
-_HEADER += [">build\nms", ">total\nms", ">ratio"]
 
 
 def print_trials(instance: Instance, title: str, trials: Sequence[Trial]) -> None:

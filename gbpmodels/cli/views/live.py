@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from gbpmodels.cli.views.terminal import console, say, text
 from gbpmodels.problem.result import Progress
 from gbpmodels.report.words import percent
+from gbpmodels.support.clock import Advance
 
 if TYPE_CHECKING:
     from gbpmodels.planning.budget_standing import BudgetProgress
@@ -26,16 +27,14 @@ def live_bounds() -> Iterator[Callable[[Progress], None] | None]:
 
 
 @contextmanager
-def live_count(title: str) -> Iterator[Callable[[int, int], None]]:
+def live_count(title: str) -> Iterator[Advance]:
     """Yields a function that takes how many are done, of how many."""
     with _bar(title) as update:
         yield lambda done, total: update(completed=done, total=total)
 
 
 @contextmanager
-def live_budgets() -> Iterator[
-    tuple[Callable[[int, int], None], Callable[["BudgetProgress"], None]]
-]:
+def live_budgets() -> Iterator[tuple[Advance, Callable[["BudgetProgress"], None]]]:
     """Yields the function of `live_count`, and one that takes the figures of the budget in hand."""
 
     def show(now: "BudgetProgress") -> None:

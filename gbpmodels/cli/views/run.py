@@ -118,14 +118,15 @@ def print_crossings(instance: Instance, indices: Sequence[int], title: str) -> N
         ]
     )
     rows: list[list[Any]] = [
-        [crossing.label] * with_ids
+        ([crossing.label] if with_ids else [])
         + [crossing.source, crossing.target, amount(crossing.cost)]
         + [cell_text(records[e].get(key))[:40] for key in own]
         + [listing(users[e], 2) if len(users[e]) <= 2 else f"{len(users[e])} species"]
         for e, crossing in shown.items()
     ]
     print_table(
-        ["id"] * with_ids + ["from", "to", ">cost", *(f" {key}" for key in own), "used by"],
+        (["id"] if with_ids else [])
+        + ["from", "to", ">cost", *(f" {key}" for key in own), "used by"],
         rows,
         title,
     )

@@ -92,7 +92,7 @@ def check_meridian(layer: Layer) -> None:
         if longitudes[0] < -160 and longitudes[-1] > 160 and np.diff(longitudes).max() > 180:
             raise InputError(
                 f"{layer.place} lies across the 180th meridian; save it in a local projected "
-                f"CRS, or give a --boundary on one side"
+                "CRS, or give a --boundary on one side"
             )
 
 

@@ -48,7 +48,7 @@ def _choice(source: Source) -> Choice | None:
     if choice is not None and not choice.is_numeric:
         raise InputError(
             f"{source.path}: {quote(choice.text)} should be numbers or ranges, as in "
-            f"1,2,23..25 or 0.5.."
+            "1,2,23..25 or 0.5.."
         )
     return choice
 

@@ -21,7 +21,7 @@ from gbpmodels.geo.inputs.files import Files
 from gbpmodels.geo.inputs.layer import AREAS, POINTS, Shapes
 from gbpmodels.geo.inputs.survey import Survey, gather
 from gbpmodels.geo.inputs.tally import Tally
-from gbpmodels.support.errors import InputError, counted, listing, notices, quote
+from gbpmodels.support.errors import InputError, listing, notices, quote
 
 SPECIES_HEADERS = (
     *("species", "scientificName", "binomial", "sci_name", "species_name", "taxon", "name"),
@@ -75,9 +75,17 @@ def read_records(files: Files, tally: Tally, keep: Collection[str]) -> Records:
     areas = survey.areas[np.searchsorted(np.flatnonzero(is_area), rows[on_areas])]
     points = rows[~on_areas]
     return Records(
-        *(tally, survey.place, survey.crs, names),
-        *(survey.xy[points], uncertainty[points] * ("uncertain" not in keep), species[~on_areas]),
-        *(areas, species[on_areas]),
+        tally,
+        survey.place,
+        survey.crs,
+        names,
+        xy=survey.xy[points],
+        uncertainty=np.zeros_like(uncertainty[points])
+        if "uncertain" in keep
+        else uncertainty[points],
+        point_species=species[~on_areas],
+        areas=areas,
+        area_species=species[on_areas],
     )
 
 
@@ -170,8 +178,7 @@ class _Reading:
         names = [text_of(self.unused.pop(column.header).header) for column in marked]
         left = [quote(header) for header in self.unused if not is_descriptive(header)]
         notices.warning(
-            f"{self.survey.place}: read as an atlas of "
-            f"{counted(len(names), 'species', 'species')}: "
+            f"{self.survey.place}: read as an atlas of {len(names):,} species: "
             f"{listing(map(quote, names))}"
             + (f", and not {listing(left)}" if left else "")
             + f". If it is of one species, write --species NAME={self.tally.source.path}"

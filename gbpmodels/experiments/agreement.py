@@ -1,0 +1,35 @@
+"""Whether the answers of several methods on one instance can all be true."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from gbpmodels.support.exact import Number, to_fraction
+
+
+class Claim(NamedTuple):
+    """`question` is None for the plain problem, and else the formulation that asks its own."""
+
+    who: str
+    question: str | None
+    status: str
+    cost: Number | None
+    bound: Number | None
+
+
+def disagreements(claims: Sequence[Claim]) -> list[str]:
+    """A sentence for each claim that a plan for the same question refutes."""
+    found = []
+    for who, question, status, _, bound in claims:
+        plans = [
+            (to_fraction(other.cost), other.who, other.cost)
+            for other in claims
+            if other.question == question and other.cost is not None
+        ]
+        if not plans:
+            continue
+        least, winner, cost = min(plans)
+        if status == "infeasible":
+            found.append(f"{who} claims that there is no plan, but {winner} has a plan for {cost}")
+        elif bound is not None and to_fraction(bound) > least:
+            found.append(f"{who} claims a bound of {bound}, but {winner} has a plan for {cost}")
+    return found

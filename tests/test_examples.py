@@ -165,3 +165,11 @@ def test_swapping_the_solvers(cli):
 )
 def test_the_suites_are_valid(name, instances):
     assert len(read_suite(EXAMPLES / "suites" / f"{name}.yaml").cases) == instances
+
+
+def test_a_requirement_that_asks_for_less_needs_no_plain_plan():
+    instance = Instance([Crossing("a", "b"), Crossing("b", "c")], [Habitat("toad", "ac")])
+    assert not gbpmodels.inspect(instance).feasible
+    assert gbpmodels.inspect(instance, "reach", solvers=REQUIREMENTS).feasible
+    model = gbpmodels.build_model(instance, "reach", solvers=REQUIREMENTS)
+    assert gbpmodels.solve_model(model).cost == 2

@@ -15,7 +15,7 @@ from gbpmodels import Crossing, Habitat, Instance
 from gbpmodels.cli.app import app
 from gbpmodels.cli.build import MapFlags
 from tests.geo.drawing import CROSS, box, build, degrees, draw, point, ranges
-from tests.truth import random_shares
+from tests.truth import random_shares, read_rows
 
 HOSTILE = "<img src=x onerror=alert(1)> & $a$"
 
@@ -134,9 +134,12 @@ def test_build_takes_frames_and_results_give_them():
     assert result.plot()._repr_png_().startswith(b"\x89PNG")
 
     records = pandas.DataFrame([degrees(5, 5), degrees(15, 5)], columns=["lon", "lat"])
-    records.attrs["name"] = "toad"
     types = pandas.DataFrame({"type": ["tunnel"], "cost": [7], "serves": [["toad"]]})
-    assert gbpmodels.solve(build(species=records, structures=types)).cost == 7
+    assert gbpmodels.solve(build(species={"toad": records}, structures=types)).cost == 7
+    with pytest.raises(gbpmodels.InputError, match="no column names the species"):
+        build(species=[records, records])
+    with pytest.raises(gbpmodels.InputError, match="neither a path nor a DataFrame"):
+        build(no_build=frames["no_build"].geometry)
 
 
 def test_everything_shows_as_a_table_with_text_as_text():
@@ -161,3 +164,35 @@ def test_everything_shows_as_a_table_with_text_as_text():
     assert all("&lt;img" in plan._repr_html_() for plan in plans)
     none = gbpmodels.solve(instance, forbid=[("a", HOSTILE)])
     assert "&lt;img" in none._repr_html_() and none.to_dataframe().empty
+
+
+@pytest.mark.parametrize(
+    ("ask", "command"),
+    [
+        (lambda i: gbpmodels.solve(i, exclude=["lynx"]), "run --exclude lynx"),
+        (lambda i: gbpmodels.budget(i, 40), "budget --budget 40"),
+        (lambda i: gbpmodels.budget_curve(i, [20, 94]), "budget --budget 20,94"),
+        (lambda i: gbpmodels.target_curve(i, [0.2, 1]), "run --target 0.2,1"),
+        (gbpmodels.importance, "importance"),
+        (lambda i: gbpmodels.alternatives(i, count=2), "alternatives --count 2"),
+    ],
+)
+def test_save_plan_writes_what_the_command_does(cli, ask, command):
+    instance = gbpmodels.example()
+    gbpmodels.save_plan(instance, ask(instance), "ours.csv")
+    cli(*command.split(), "-o", "theirs.csv")
+    assert read_rows("ours.csv") == read_rows("theirs.csv") != []
+
+
+def test_save_plan_refuses_what_is_no_plan():
+    instance = gbpmodels.example()
+    with pytest.raises(gbpmodels.InputError, match="is infeasible, so there is no plan"):
+        gbpmodels.save_plan(instance, gbpmodels.solve(instance, max_cost=1), "plan.csv")
+    with pytest.raises(gbpmodels.InputError, match="is no plan"):
+        gbpmodels.save_plan(instance, instance, "plan.csv")
+
+
+def test_a_verdict_shows_one_of_two_equal_sites(cli):
+    instance = Instance([Crossing("a", "b"), Crossing("a", "b")], [Habitat("toad", "ab")])
+    verdict = gbpmodels.verify(instance, instance.crossings[:1])
+    assert len(verdict.to_dataframe()) == verdict.to_dict()["cost"] == 1

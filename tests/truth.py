@@ -1,6 +1,7 @@
 """Independent truth for the tests: brute force, random instances and reference data."""
 
 import csv
+import math
 import os
 import random
 import shutil
@@ -9,7 +10,7 @@ import sys
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
-from itertools import combinations, repeat
+from itertools import combinations
 from pathlib import Path
 
 import pytest
@@ -58,12 +59,14 @@ _exact = cache(Fraction)
 
 
 def pieces(patches, crossings):
-    found = [{patch} for patch in patches]
+    piece_of = {patch: [patch] for patch in patches}
     for c in crossings:
-        joined = [piece for piece in found if c.source in piece or c.target in piece]
-        if len(joined) == 2:
-            found = [piece for piece in found if piece not in joined] + [joined[0] | joined[1]]
-    return found
+        one, other = piece_of.get(c.source), piece_of.get(c.target)
+        if one and other and one is not other:
+            one += other
+            for patch in other:
+                piece_of[patch] = one
+    return [set(piece) for patch, piece in piece_of.items() if piece[0] == patch]
 
 
 def is_connected(patches, crossings):
@@ -76,9 +79,16 @@ def serving(habitat, crossings):
 
 
 def share(habitat, crossings):
-    amount = dict(zip(habitat.patches, map(exact, habitat.amounts or repeat(1)), strict=False))
+    amount = _whole_amounts(habitat.patches, habitat.amounts)
     found = pieces(habitat.patches, serving(habitat, crossings))
-    return max(sum(amount[patch] for patch in piece) for piece in found) / sum(amount.values())
+    return Fraction(max(sum(map(amount.get, piece)) for piece in found), sum(amount.values()))
+
+
+@cache
+def _whole_amounts(patches, amounts):
+    amounts = list(map(exact, amounts or [1] * len(patches)))
+    scale = math.lcm(*(amount.denominator for amount in amounts))
+    return {patch: int(amount * scale) for patch, amount in zip(patches, amounts, strict=True)}
 
 
 def at_target(habitat, crossings):

@@ -50,7 +50,7 @@ Target = Annotated[
         metavar="SHARE", help="The share of each habitat to connect, as 0.9. Overrides the file."
     ),
 ]
-Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same result.")]
+Seed = Annotated[int, Option(metavar="N", help="For all random choices.")]
 Jobs = Annotated[int, Option(metavar="N", min=1, help="Processes to run side by side.")]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")

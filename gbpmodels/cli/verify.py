@@ -43,14 +43,7 @@ def verify(
     if stored.stated_cost is not None and float(stored.stated_cost) != float(verdict.cost):
         faults.append(f"the plan states a cost of {stored.stated_cost}, but costs {verdict.cost}")
     if as_json:
-        connected = list(verdict.connected)
-        found = {
-            "valid": not faults,
-            "cost": verdict.cost,
-            "connected": connected,
-            "faults": faults,
-        }
-        print_json(found | verdict.share_records())
+        print_json(verdict.to_dict() | {"valid": not faults, "faults": faults})
         return exit_code(not faults)
     print_shares(verdict.species)
     for note in severance_notes(instance.crossings, instance.habitats):
@@ -61,7 +54,9 @@ def verify(
             say(f"  {fault}")
     else:
         state = "is at its target" if instance.has_targets else "is connected"
-        state = state if formulation is None else f"has what {formulation} asks for"
+        state = (
+            f"has what {formulation} asks for" if _has_own_check(formulation, solvers) else state
+        )
         size = counted(len(stored.crossings), "crossing")
         say(
             f"The plan is valid: every habitat {state}, by {size} for {amount(verdict.cost)}.",
@@ -76,14 +71,20 @@ def _with_own_check(name: str | None, solvers: Path | None) -> str | None:
 
     if name is None or name == "auto":
         return None
-    if (method := load_registry(solvers).method(name)) is None:
+    if load_registry(solvers).method(name) is None:
         tell(
             f"note: the plan is from {name}; to apply any check of its own, give its --solvers",
             "yellow",
         )
-    elif getattr(method, "verify", None):
+    elif _has_own_check(name, solvers):
         tell(
             f"note: the plan is from {name}, whose check is applied; repeat any --option", "yellow"
         )
         return name
     return None
+
+
+def _has_own_check(name: str | None, solvers: Path | None) -> bool:
+    from gbpmodels.registry.loading import load_registry
+
+    return bool(name and getattr(load_registry(solvers).method(name), "verify", None))

@@ -1,6 +1,6 @@
 """What a suite file may hold."""
 
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -16,15 +16,15 @@ Crowns = Annotated[
 
 
 class Grid(Section):
-    """The arguments of `generate`, slowest to change first."""
+    """The arguments of `generate`, slowest to change first. `generate` checks their values."""
 
     graph: Each[str] = Field(["rng"], min_length=1)
     vertices: Each[int] | None = None
-    costs: Each[Literal["random", "unit", "keep"]] | None = None
+    costs: Each[str] | None = None
     graph_seed: Each[int] | None = None
     construction: Each[int] | None = None
     crown: Crowns | None = None
-    family: Each[Literal["faces", "cycles", "walks", "ranges"]] | None = None
+    family: Each[str] | None = None
     size: Each[int] | None = None
     count: Each[int] | None = None
     seed: Each[int] | None = None

@@ -33,8 +33,11 @@ def check_outputs(
         elif output.exists() and not os.access(output, os.W_OK):
             faults.append(f"{output}: is read-only")
         else:
+            # Not with tempfile, which on Windows tries a locked folder again almost for ever.
+            probe = folder / f".gbpmodels-{os.urandom(8).hex()}"
             try:
-                tempfile.TemporaryFile(dir=folder).close()
+                probe.touch()
+                probe.unlink()
             except OSError as error:
                 faults.append(f"{output}: cannot be written: {error.strerror}")
     raise_faults(faults)

@@ -15,7 +15,7 @@ def build(
     boundary: Input | None = None,
     region: str | None = None,
     bbox: Sequence[float] | None = None,
-    species: Inputs = (),
+    species: Inputs | Mapping[str, Input] = (),
     min_area: float = 1,
     min_width: float = 100,
     min_border: float = 500,
@@ -47,14 +47,14 @@ def build(
     """Make an instance from maps, as `gbpmodels build` does.
 
     An input is a path, which may end in ::LAYER or ::KEY=VALUES, or a GeoDataFrame or DataFrame.
-    A frame with no species column is of the species in its `attrs["name"]`.
 
     Args:
         roads: Roads, railways or other barriers: one input or several.
         boundary: The area; without it or `bbox`, the box around the roads.
         region: Only this part of the boundary file.
         bbox: The area as (west, south, east, north), in degrees.
-        species: Ranges, records, grid cells, rasters or folders. "NAME=FILE" names a species.
+        species: Ranges, records, grid cells, rasters or folders. To name the one species of
+            each, give a dictionary: `{"Lynx": frame}`.
         min_area: Land of fewer km2 joins a neighbour.
         min_width: Land of fewer metres across is part of the road.
         min_border: A border of fewer metres gets no crossing.

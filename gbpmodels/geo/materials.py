@@ -1,6 +1,7 @@
 """Read every input of `build`, so that a bad file is found before the long work starts."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import shapely
 
@@ -18,7 +19,7 @@ from gbpmodels.geo.inputs.raster_source import read_rasters
 from gbpmodels.geo.inputs.records import Records, read_records
 from gbpmodels.geo.inputs.tally import OUTSIDE, Tally
 from gbpmodels.geo.outline import area_of
-from gbpmodels.geo.recipe import Recipe, each
+from gbpmodels.geo.recipe import Inputs, Recipe, each
 from gbpmodels.geo.roads import Roads
 from gbpmodels.geo.source import Source
 from gbpmodels.geo.structures import Structures, read_structures
@@ -48,8 +49,8 @@ def read_materials(recipe: Recipe, files: Files) -> Materials:
         for k, (layer, tally) in enumerate(zip(barriers, tallies, strict=True))
     ]
     records, rasters = _species(recipe, files, area)
-    no_build = _cover(files.tallies_for("--no-build", each(recipe.no_build)), files, area)
-    no_habitat = _cover(files.tallies_for("--no-habitat", each(recipe.no_habitat)), files, area)
+    no_build = _cover("--no-build", recipe.no_build, files, area)
+    no_habitat = _cover("--no-habitat", recipe.no_habitat, files, area)
     drawn, roadkill, structures = _drawn(recipe, files, area), None, None
     if recipe.collisions is not None:
         roadkill = read_roadkill(
@@ -88,7 +89,12 @@ def _placed(layer: Layer, tally: Tally, area: Area, optional: bool) -> Layer:
 def _species(
     recipe: Recipe, files: Files, area: Area
 ) -> tuple[list[Records], list[tuple[str, Raster]]]:
-    tallies = files.tallies_for("--species", each(recipe.species), named=True)
+    if isinstance(recipe.species, Mapping):
+        named = recipe.species.items()
+        sources = [replace(Source.parse(given), name=str(name)) for name, given in named]
+    else:
+        sources = [Source.parse(given, named=True) for given in each(recipe.species)]
+    tallies = files.tallies_for("--species", sources)
     several = len(tallies) > 1
     records, rasters = [], list[tuple[str, Raster]]()
     for tally in tallies:
@@ -106,9 +112,9 @@ def _species(
     return records, rasters
 
 
-def _cover(tallies: list[Tally], files: Files, area: Area) -> Cover:
+def _cover(flag: str, inputs: Inputs, files: Files, area: Area) -> Cover:
     cover = Cover()
-    for tally in tallies:
+    for tally in files.tallies_for(flag, map(Source.parse, each(inputs))):
         if is_raster(tally.source.path):
             cover.rasters += read_rasters(files.rasters, tally, area, optional=True).values()
         else:

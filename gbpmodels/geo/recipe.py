@@ -42,7 +42,7 @@ class Recipe:
     boundary: Input | None
     region: str | None
     bbox: Sequence[float] | None
-    species: Inputs
+    species: Inputs | Mapping[str, Input]
     min_area: float
     min_width: float
     min_border: float

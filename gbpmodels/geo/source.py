@@ -92,9 +92,9 @@ class Source:
     def parse(cls, text: StrPath | DataFrame, named: bool = False) -> "Source":
         if isinstance(text, DataFrame):
             frame = Frame(text, type(text).__name__)
-            return cls(
-                Path(frame.label), None, {}, frame.data.attrs.get("name") if named else None, frame
-            )
+            return cls(Path(frame.label), None, {}, frame=frame)
+        if not isinstance(text, str | os.PathLike):
+            raise InputError(f"{quote(text)} is neither a path nor a DataFrame or GeoDataFrame")
         path, *parts = [str(text)] if os.path.lexists(text) else str(text).split("::")
         name = None
         if named and "=" in path and not os.path.lexists(path):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from itertools import filterfalse
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gbpmodels.landscape.connectivity import Network
 from gbpmodels.landscape.instance import Instance, with_existing
@@ -34,6 +34,11 @@ class Verdict(WithShares):
     @property
     def valid(self) -> bool:
         return not self.faults
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `verify --json` prints."""
+        found = {"valid": self.valid, "cost": self.cost, "connected": list(self.connected)}
+        return found | {"faults": list(self.faults)} | self.share_records()
 
 
 class OwnCheck(NamedTuple):

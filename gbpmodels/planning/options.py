@@ -16,8 +16,8 @@ from gbpmodels.support.clock import Clock
 
 def apply_options(given: Mapping[str, Any]) -> tuple[Instance, Settings]:
     """From the arguments of a planning function: its instance with the what-ifs, and settings."""
-    changes = (given[name] for name in ("require", "forbid", "species", "exclude", "target"))
-    instance, required = what_if(given["instance"], *changes)
+    changes = {name: given[name] for name in ("require", "forbid", "species", "exclude")}
+    instance, required = what_if(given["instance"], **changes, target=given.get("target"))
     names = ("backend", "time_limit", "threads", "seed", "solvers", "jobs", "scheduler")
     return instance, Settings(required=required, **{n: given[n] for n in names if n in given})
 

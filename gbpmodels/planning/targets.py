@@ -12,7 +12,6 @@ from gbpmodels.solving.pipeline import solve_with
 from gbpmodels.solving.settings import Settings
 from gbpmodels.solving.what_if import CrossingName
 from gbpmodels.support.clock import Advance, Clock, deferred_interrupts, unwatched
-from gbpmodels.support.errors import InputError
 from gbpmodels.support.exact import Number, plain, to_fraction
 
 
@@ -29,18 +28,15 @@ def target_curve(
     forbid: Iterable[CrossingName] = (),
     species: Iterable[str] | None = None,
     exclude: Iterable[str] = (),
-    target: Number | None = None,
 ) -> dict[Number, Result]:
     """The cheapest plan for each distinct target, in rising order, within one time limit.
 
     Args:
         instance: The landscape.
-        targets: The shares to connect, each above 0 and up to 1. `target` must then be None.
+        targets: The shares to connect, each above 0 and up to 1.
         backend, time_limit, threads, seed, solvers: How to solve, as in `solve`.
-        require, forbid, species, exclude, target: Changes for this call, as in `solve`.
+        require, forbid, species, exclude: Changes for this call, as in `solve`.
     """
-    if target is not None:
-        raise InputError("a curve takes its targets as a list, and no single target beside it")
     return results_for(*apply_options(locals()), targets)
 
 

@@ -47,6 +47,10 @@ class Registry:
         """Whether it answers the plain question: connectivity at least cost."""
         return bool(getattr(self.method(name), "plain", True))
 
+    def connects(self, name: str) -> bool:
+        """Whether it has no plan unless every habitat can be connected within its own patches."""
+        return bool(getattr(self.method(name), "connects", True))
+
     def backend(self, name: str) -> BackendEntry:
         if name not in self.backends:
             raise InputError(unknown("backend", name, self.backends))

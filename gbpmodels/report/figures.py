@@ -7,9 +7,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import matplotlib
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from gbpmodels.formats.writing import replacing
+
+_DPI = 150
 
 
 class _Figure(Figure):
@@ -34,4 +38,13 @@ def figure_at(path: Path | None, width: float, height: float) -> Iterator[Figure
         yield figure
         if path is not None:
             with replacing(path) as draft:
-                figure.savefig(draft, dpi=150, bbox_inches="tight", pad_inches=0.25)
+                figure.savefig(draft, dpi=_DPI, bbox_inches=_laid_out(figure).padded(0.25))
+
+
+def _laid_out(figure: Figure) -> Bbox:
+    """Fixes the layout, and gives the box around it. `savefig` would draw it all to find that."""
+    FigureCanvasAgg(figure)
+    if (engine := figure.get_layout_engine()) is not None:
+        engine.execute(figure)
+    figure.set_layout_engine(None)
+    return figure.get_tightbbox()

@@ -8,19 +8,11 @@ from gbpmodels.experiments.comparison import Comparison
 from gbpmodels.formats.delimited import cell_text, header_of
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.records import Record
-from gbpmodels.landscape.shares import WithShares
-from gbpmodels.landscape.verification import Verdict
-from gbpmodels.planning.alternatives import Alternatives
-from gbpmodels.planning.budget import BudgetPlan
-from gbpmodels.planning.importance import Importance
-from gbpmodels.problem.result import Result
-from gbpmodels.report.budget_view import budget_view
-from gbpmodels.report.plan_view import PlanView, result_view, share_facts
-from gbpmodels.report.planning_views import alternatives_view, importance_view
-from gbpmodels.report.words import Money, printable
+from gbpmodels.report.any_result import plan_in, view_of
+from gbpmodels.report.plan_view import PlanView
+from gbpmodels.report.words import printable
 from gbpmodels.solving.inspection import Inspection
 from gbpmodels.support.errors import InputError, unknown
-from gbpmodels.support.exact import total
 from gbpmodels.support.extras import require_extra
 
 MOST_ROWS_SHOWN, LONGEST_CELL = 25, 80
@@ -114,26 +106,5 @@ def _view(thing: Any) -> PlanView | None:
         sizes = [(part.capitalize(), f"{len(getattr(thing, part)):,}") for part in parts]
         named = [("Instance", thing.name)] if thing.name else []
         return PlanView(thing, thing.name or "Instance", (), {}, [*named, *sizes])
-    plan: WithShares = thing.plan if isinstance(thing, Importance) else thing
-    if isinstance(thing, Alternatives):
-        plan = thing.plans[0] if thing.plans else WithShares()
-    if plan.plan_on is None:
-        return None
-    instance, built = plan.plan_on
-    title = instance.name or "Plan"
-    if isinstance(thing, Result):
-        return result_view(instance, title, thing)
-    if isinstance(thing, BudgetPlan):
-        return budget_view(instance, title, thing)
-    if isinstance(thing, Importance):
-        return importance_view(instance, title, thing)
-    if isinstance(thing, Alternatives):
-        return alternatives_view(instance, title, thing)
-    chosen = set(built)
-    indices = getattr(
-        thing, "indices", [e for e, c in enumerate(instance.crossings) if c in chosen]
-    )
-    facts = [("Cost", Money(total(c.cost for c in built))), *share_facts(plan)]
-    if isinstance(thing, Verdict):
-        facts.append(("Valid", "yes" if thing.valid else "no"))
-    return PlanView(instance, title, indices, {}, facts, getattr(thing, "faults", ()), shares=plan)
+    solved = plan_in(thing).plan_on
+    return None if solved is None else view_of(solved[0], thing)

@@ -1,16 +1,14 @@
 """Write a plan to a file of whichever kind its name says."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 
 from gbpmodels.formats.delimited import write_csv
 from gbpmodels.formats.json_text import to_json
-from gbpmodels.formats.reading import StrPath, suffix_of
+from gbpmodels.formats.reading import suffix_of
 from gbpmodels.formats.writing import check_outputs, write_text
 from gbpmodels.landscape.instance import Instance
-from gbpmodels.problem.result import Result
-from gbpmodels.report.plan_view import PlanView, Step, result_view
+from gbpmodels.report.plan_view import PlanView, Step
 from gbpmodels.support.errors import InputError
 from gbpmodels.support.extras import require_extra
 
@@ -18,22 +16,6 @@ PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 GIS_SUFFIXES = (".gpkg", ".geojson")
 PLAN_SUFFIXES = (".json", ".csv", ".xlsx", *GIS_SUFFIXES, ".html", *PICTURE_SUFFIXES)
 _LEADING = ("source", "target", "cost")
-
-
-def save_plan(instance: Instance, result: Result, path: StrPath) -> None:
-    """Write a result as `gbpmodels run -o` does.
-
-    Args:
-        instance: The landscape that was solved.
-        result: What `solve` or `solve_model` gave.
-        path: Ends in .json, .csv, .xlsx, .gpkg, .geojson, .html, .png, .svg or .pdf.
-    """
-    check_plan_outputs([Path(path)], (), instance)
-    if result.cost is None:
-        raise InputError(f"{path}: the result is {result.status}, so there is no plan to write")
-    # A result that was made by hand does not know its instance.
-    result = result if result.species else replace(result).on(instance, result.crossings)
-    write_plan(result_view(instance, instance.name or "Plan", result), Path(path))
 
 
 def check_plan_outputs(

@@ -16,6 +16,7 @@ from gbpmodels.problem.integer import Problem, priced
 from gbpmodels.problem.reductions import reduce
 from gbpmodels.problem.stating import plain_problem
 from gbpmodels.problem.variant import classify
+from gbpmodels.registry.loading import load_registry
 from gbpmodels.solving.extended import whole_model
 from gbpmodels.solving.model import build
 from gbpmodels.solving.routing import Choice, Router, kind_of
@@ -61,7 +62,8 @@ def export_model(
     instance: Instance, paths: Sequence[StrPath], settings: Settings, scaled: bool
 ) -> str:
     """Write LP or MPS files, and say what they hold. Names come from numbers, never from users."""
-    require_feasible(instance)
+    if load_registry(settings.solvers).connects(settings.formulation):
+        require_feasible(instance)
     problem = plain_problem(instance)
     variant = classify(problem)
     name = settings.formulation

@@ -22,6 +22,7 @@ from gbpmodels.problem.shares import is_plan
 from gbpmodels.problem.stating import plain_problem, whole_problem
 from gbpmodels.problem.variant import Variant, classify
 from gbpmodels.registry.entries import BackendEntry
+from gbpmodels.registry.loading import load_registry
 from gbpmodels.solving.model import Found, Guide, Model, build
 from gbpmodels.solving.outcome import finished, stopped_by, with_plan
 from gbpmodels.solving.routing import Choice, Router, kind_of
@@ -65,7 +66,8 @@ def build_model(
         target: The share of each habitat to connect; overrides their own.
     """
     instance = instance.with_target(target)
-    require_feasible(instance)
+    if load_registry(solvers).connects(formulation):
+        require_feasible(instance)
     if instance.has_targets and formulation in ("cut", "flow"):
         formulation = f"share-{formulation}"
     problem = plain_problem(instance)

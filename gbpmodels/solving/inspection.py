@@ -9,6 +9,7 @@ from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.verification import explain_infeasibility
 from gbpmodels.problem.stating import habitat_graphs, plain_problem
 from gbpmodels.problem.variant import classify
+from gbpmodels.registry.loading import load_registry
 from gbpmodels.solving.pipeline import statistics_of
 from gbpmodels.solving.plain import prepare
 from gbpmodels.solving.routing import Router, kind_of
@@ -59,7 +60,8 @@ def _facts(instance: Instance, settings: Settings) -> dict[str, Any]:
     problem = plain_problem(instance)
     variant = classify(problem)
     statuses: Counter[str] = Counter(crossing.status for crossing in instance.crossings)
-    obstacles = explain_infeasibility(instance)
+    connects = load_registry(settings.solvers).connects(settings.formulation)
+    obstacles = explain_infeasibility(instance) if connects else []
     facts = {
         "name": instance.name,
         "patches": len(instance.patches),

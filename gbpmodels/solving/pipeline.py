@@ -103,12 +103,10 @@ def _solve(instance: Instance, settings: Settings, clock: Clock) -> Result:
     # Finishing a plan and verifying it take about as long again, whatever the clock says.
     clock.reserve(clock.seconds()["check"])
     router = Router(settings, variant, problem)
-    named = (
-        None
-        if settings.formulation == "auto"
-        else router.registry.formulation(settings.formulation)
-    )
-    if not feasible and getattr(named and named.method, "connects", True):
+    if settings.formulation != "auto":
+        # A misspelt name is an error even where there is no plan.
+        router.registry.formulation(settings.formulation)
+    if not feasible and router.registry.connects(settings.formulation):
         notes = tuple(explain_infeasibility(instance))
         return Result("infeasible", "proved", variant, settings.formulation, None, notes=notes)
     choice = router.choose(problem)

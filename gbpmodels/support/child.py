@@ -9,6 +9,7 @@ import atexit
 import os
 import pickle
 import queue
+import shutil
 import signal
 import subprocess
 import sys
@@ -44,7 +45,13 @@ class Child:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         paths = os.pathsep.join(map(os.path.abspath, sys.path))
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"import {__name__} as child; child.serve()"],
+            [
+                sys.executable,
+                "-P",
+                "-c",
+                f"import {__name__} as child; child.serve()",
+                self._folder.name,
+            ],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
@@ -176,6 +183,8 @@ def tell_parent(message: object) -> None:
 
 
 def serve() -> None:
+    """The child's whole life. Its one argument is its folder for temporary files."""
+    folder = sys.argv.pop()
     # Whatever a solver prints must not land among the replies.
     _to_parent.append(replies := os.fdopen(os.dup(1), "wb"))
     os.dup2(2, 1)
@@ -187,6 +196,7 @@ def serve() -> None:
             if message != _INTERRUPT:
                 calls.put(message)
         # The parent is gone, so nobody waits for the answer.
+        shutil.rmtree(folder, ignore_errors=True)
         _kill_with_its_solvers(os.getpid())
 
     threading.Thread(target=listen, daemon=True).start()

@@ -17,5 +17,5 @@ def require_extra(extra: str, purpose: str) -> None:
     if not all(map(find_spec, _MODULES[extra])):
         raise InputError(
             f"{purpose} needs the extra gbpmodels[{extra}]; "
-            f'in the gbpmodels folder, run: pip install ".[{extra}]"'
+            f'install it again as before, with ".[{extra}]" in place of "."'
         )

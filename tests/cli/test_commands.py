@@ -171,7 +171,7 @@ def test_names_stay_text_on_a_console_that_is_not_utf8():
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 @pytest.mark.parametrize("backend", BACKENDS)
-def test_a_terminal_shows_the_bound_live_and_ctrl_c_saves_the_plan(backend):
+def test_a_terminal_shows_the_bound_live_and_ctrl_c_saves_the_plan(cli, backend):
     gbpmodels.save(dense_instance(), "dense.json")
     screen, terminal = os.openpty()
     with subprocess.Popen(
@@ -199,4 +199,4 @@ def test_a_terminal_shows_the_bound_live_and_ctrl_c_saves_the_plan(backend):
     os.close(screen)
     assert process.returncode == 130
     assert json.loads(Path("plan.json").read_text())["stop_reason"] == "interrupted"
-    assert run_program("verify", "dense.json", "plan.json").returncode == 0
+    cli("verify", "dense.json", "plan.json")

@@ -7,8 +7,9 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-from distributed import Client
 
+from gbpmodels.experiments.random_habitats import FAMILIES
+from gbpmodels.experiments.suite import read_suite
 from tests.truth import PROGRAM, read_rows
 
 PLUGINS = """
@@ -160,7 +161,17 @@ def test_a_grid_is_checked_before_anything_runs(cli):
     assert not Path("s.jsonl").exists()
 
 
+def test_a_suite_takes_every_family_that_generate_does(cli):
+    grid = "contenders: [formulation: approx]\ninstances: [generate: {vertices: 40, family: %s}]"
+    Path("s.yaml").write_text(grid % list(FAMILIES))
+    assert [case.recipe["family"] for case in read_suite(Path("s.yaml")).cases] == list(FAMILIES)
+    Path("s.yaml").write_text(grid % "raged")
+    assert 'did you mean "ragged"?' in cli("bench", "s.yaml", code=2).stderr
+
+
 def test_a_dask_cluster_that_loses_a_worker():
+    from distributed import Client
+
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{probe.getsockname()[1]}"

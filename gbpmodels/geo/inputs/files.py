@@ -8,8 +8,7 @@ import numpy as np
 import shapely
 
 from gbpmodels.formats.cells import text_of
-from gbpmodels.formats.frames import DataFrame
-from gbpmodels.formats.reading import StrPath, is_file
+from gbpmodels.formats.reading import is_file
 from gbpmodels.formats.table import TableOptions, header_key
 from gbpmodels.geo.inputs import osm
 from gbpmodels.geo.inputs.geo_frame import has_geometry, layer_of
@@ -38,11 +37,8 @@ class Files:
         self.tallies.append(Tally(flag, source))
         return self.tallies[-1]
 
-    def tallies_for(
-        self, flag: str, texts: Iterable[StrPath | DataFrame], named: bool = False
-    ) -> list[Tally]:
+    def tallies_for(self, flag: str, sources: Iterable[Source]) -> list[Tally]:
         """For a flag that takes several files, and folders of them."""
-        sources = [Source.parse(text, named) for text in texts]
         return [
             self.tally(flag, file) for source in sources for file in source.members(_IN_FOLDERS)
         ]

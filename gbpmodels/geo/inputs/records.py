@@ -141,6 +141,11 @@ class _Reading:
             free = [c for c in self.unused.values() if header_key(c.header) not in self._filtered]
             if marked := atlas.species_columns(free):
                 return self._from_atlas(marked, counts)
+        if column is None and source.name is None and source.frame:
+            raise InputError(
+                f"{self.survey.place}: no column names the species; give it as "
+                'species={"NAME": frame}, or name the column with columns={"species": HEADER}'
+            )
         if column is None or source.name is not None:
             self._notice_one_species(column)
             rows = np.flatnonzero(counts)

@@ -1,10 +1,14 @@
 import gc
 import json
+import os
 
 import pytest
 from typer.testing import CliRunner
 
 from gbpmodels.cli.app import app
+
+# As the command line does: numpy's idle threads would only take time from the other worker.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def pytest_collection_finish():

@@ -1,7 +1,9 @@
 """SCIP: the root relaxation on its LP solver, then one search tree with a constraint handler."""
 
 import math
+import pickle
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -33,12 +35,12 @@ class Scip:
         return Availability(True, True, version, "searches on one thread")
 
     def run(self, search: Search, options: Options) -> None:
-        scip = _configured(search, options)
         program = search.program
+        _check_options(pickle.dumps(dict(options)))
         if search.task.fractional:
             program = tighten(_Relaxation(search), search)
         if not search.finished:
-            _Tree(scip, program, search).explore()
+            _Tree(_configured(search, options), program, search).explore()
 
 
 def _finite(value: float) -> float:
@@ -58,12 +60,24 @@ def _configured(search: Search, options: Options) -> pyscipopt.Model:
     if search.task.separators:
         # Both would draw conclusions from a model that is not all there.
         ours |= {"misc/usesymmetry": 0, "constraints/components/maxprerounds": 0}
-    for name, value in {**options, **ours}.items():
+    _set(scip, {**options, **ours})
+    return scip
+
+
+@lru_cache(maxsize=16)
+def _check_options(pickled: bytes) -> None:
+    """Once for each set of them, as making a model takes longer than many a relaxation."""
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    _set(scip, pickle.loads(pickled))
+
+
+def _set(scip: pyscipopt.Model, options: Options) -> None:
+    for name, value in options.items():
         try:
             scip.setParam(name, value)
         except (LookupError, ValueError, TypeError) as error:
             raise OptionError(name, value) from error
-    return scip
 
 
 class _Relaxation:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from gbpmodels.landscape.records import OWN
 from gbpmodels.support.errors import InputError, listing, notices, quote, raise_faults, unknown
@@ -32,7 +33,13 @@ class TableOptions:
 
 def header_key(header: object) -> str:
     """Headers match whatever their case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", str(header).casefold())
+    return _letters(str(header))
+
+
+# The search for a header asks for the same few words thousands of times.
+@lru_cache(4096)
+def _letters(text: str) -> str:
+    return re.sub(r"[\W_]+", "", text.casefold())
 
 
 @dataclass(frozen=True)

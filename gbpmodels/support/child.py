@@ -141,9 +141,19 @@ def borrowed_child() -> Iterator[Child]:
 
 
 @atexit.register
-def dismiss_idle_children() -> None:
-    while child := _take_idle():
+def dismiss_idle_children(keeping: int = 0) -> None:
+    while len(_idle) > keeping and (child := _take_idle()):
         child.kill()
+
+
+@contextmanager
+def no_more_children() -> Iterator[None]:
+    """Afterwards, only as many are kept idle as were before."""
+    before = len(_idle)
+    try:
+        yield
+    finally:
+        dismiss_idle_children(keeping=before)
 
 
 def _take_idle() -> Child | None:

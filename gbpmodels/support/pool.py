@@ -9,7 +9,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExec
 from contextlib import contextmanager, suppress
 from typing import NamedTuple, Protocol, TypeVar
 
-from gbpmodels.support.child import POLL_SECONDS, dismiss_idle_children
+from gbpmodels.support.child import POLL_SECONDS, no_more_children
 from gbpmodels.support.clock import Clock
 from gbpmodels.support.errors import InputError
 from gbpmodels.support.extras import require_extra
@@ -59,14 +59,11 @@ class Pool(NamedTuple):
 def open_pool(jobs: int, scheduler: str | None) -> Iterator[Pool]:
     if scheduler is None:
         stop = threading.Event()
-        try:
-            with ThreadPoolExecutor(jobs) as executor:
-                try:
-                    yield Pool(executor, stop, lambda: jobs, lambda: 0)
-                finally:
-                    stop.set()
-        finally:
-            dismiss_idle_children()
+        with no_more_children(), ThreadPoolExecutor(jobs) as executor:
+            try:
+                yield Pool(executor, stop, lambda: jobs, lambda: 0)
+            finally:
+                stop.set()
         return
     require_extra("dask", "--scheduler")
     from distributed import Client, Event

@@ -1,5 +1,4 @@
 import json
-import socket
 import subprocess
 import sys
 import time
@@ -10,6 +9,7 @@ import pytest
 
 from gbpmodels.experiments.random_habitats import FAMILIES
 from gbpmodels.experiments.suite import read_suite
+from tests.cluster import local_cluster
 from tests.truth import PROGRAM, read_rows
 
 PLUGINS = """
@@ -170,30 +170,22 @@ def test_a_suite_takes_every_family_that_generate_does(cli):
 
 
 def test_a_dask_cluster_that_loses_a_worker():
-    from distributed import Client
-
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{probe.getsockname()[1]}"
     Path("elsewhere").mkdir()
     with ExitStack() as stack:
-
-        def start(role, *arguments):
-            local = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-            command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *local, *arguments]
-            process = stack.enter_context(
+        cluster = stack.enter_context(local_cluster(n_workers=0))
+        address = cluster.scheduler_address
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny"]
+        command += ["--host", "127.0.0.1", "--nthreads", "1"]
+        command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        workers = [
+            stack.enter_context(
                 subprocess.Popen(command, cwd="elsewhere", stderr=subprocess.DEVNULL)
             )
-            stack.callback(process.kill)
-            return process
-
-        start("scheduler", "--host", address)
-        workers = [
-            start("worker", address, "--host", "127.0.0.1", "--nthreads", "1", "--no-nanny")
             for _ in "ab"
         ]
-        with Client(address, timeout=60) as client:
-            client.wait_for_workers(2, timeout=60)
+        for worker in workers:
+            stack.callback(worker.kill)
+        wait_for(lambda: len(cluster.scheduler.workers) == 2)
         file = suite("{formulation: slow}, {formulation: heuristic}", seeds=10)
         bench = stack.enter_context(
             subprocess.Popen([*PROGRAM, "bench", file, "--scheduler", address])

@@ -6,26 +6,18 @@ from pathlib import Path
 
 import psutil
 import pytest
-from distributed import LocalCluster
 
 import gbpmodels
 from gbpmodels.planning.budget import plans_for
 from gbpmodels.solving.settings import Settings
 from gbpmodels.support.child import dismiss_idle_children
+from tests.cluster import local_cluster
 from tests.truth import dense_instance
 
 
 @pytest.fixture(scope="module")
 def scheduler():
-    with LocalCluster(
-        n_workers=1,
-        threads_per_worker=2,
-        processes=False,
-        protocol="tcp://",
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard": False},
-    ) as cluster:
+    with local_cluster(n_workers=1, threads_per_worker=2) as cluster:
         yield cluster.scheduler_address
     dismiss_idle_children()
 

@@ -3,6 +3,7 @@
 import base64
 import io
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -40,12 +41,12 @@ def opened(browser):
     page.close()
 
 
-@pytest.fixture
-def landscape():
+@cache
+def built_landscape():
     """The toad has 90 km2 on patch 2 and 45 on patch 4; the other has records on 1 and 2."""
     others = [point(x, 15, species=HOSTILE) for x in (8, 9, 9.5, 11)]
     species = draw("s.geojson", box(11, 5, 20, 20, species="toad"), *others)
-    instance = build(
+    return build(
         species=species,
         cost=4_000_000,
         currency="EUR",
@@ -53,7 +54,11 @@ def landscape():
         no_build=draw("town.geojson", box(0, 0, 4, 4)),
         collisions=draw("kills.geojson", point(10, 15)),
     )
-    gbpmodels.save(instance, "landscape.json")
+
+
+@pytest.fixture
+def landscape():
+    gbpmodels.save(built_landscape(), "landscape.json")
     return "landscape.json"
 
 

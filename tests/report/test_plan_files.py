@@ -1,6 +1,7 @@
 import json
 import sys
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -15,15 +16,20 @@ from tests.truth import SMALL
 HOSTILE = '</script><img src=x onerror="document.title=1">$x^{'
 
 
-@pytest.fixture
-def landscape():
+@cache
+def built_landscape():
     species = draw(
         "s.geojson", box(0, 11, 20, 20, species=HOSTILE), box(11, 0, 20, 20, species="toad")
     )
     instance = build(species=species, cost="price", name=HOSTILE)
     own = {"built": "1970", "FID": "mine", "Road": 3}
     crossings = [replace(c, attributes={**c.attributes, **own}) for c in instance.crossings]
-    gbpmodels.save(replace(instance, crossings=crossings), "landscape.json")
+    return replace(instance, crossings=crossings)
+
+
+@pytest.fixture
+def landscape():
+    gbpmodels.save(built_landscape(), "landscape.json")
     return "landscape.json"
 
 

@@ -1,8 +1,11 @@
+from functools import cache
+
 import pytest
 
 import gbpmodels
 from tests.truth import BACKENDS, SMALL, exact, read_rows, shared
 
+load = cache(gbpmodels.load)
 APPLIES_TO = {"matching": ["tree", "face"], "packing": ["tree", "face", "cycle"]}
 METHODS = [("auto", None), ("matching", None)] + [
     (formulation, backend)
@@ -15,7 +18,7 @@ METHODS = [("auto", None), ("matching", None)] + [
 @pytest.mark.parametrize(("formulation", "backend"), METHODS)
 @pytest.mark.parametrize("row", read_rows(SMALL / "expected.csv"), ids=lambda row: row["file"])
 def test_small_instances(row, formulation, backend, presolve):
-    instance = gbpmodels.load(SMALL / row["file"])
+    instance = load(SMALL / row["file"])
     if row["optimum"] == "infeasible":
         result = gbpmodels.solve(instance, formulation, backend, presolve=presolve)
         assert (result.status, result.cost, result.crossings) == ("infeasible", None, ())
@@ -43,9 +46,7 @@ def test_reference_instances(group, backend):
     rows = [row for row in read_rows(shared("instances/expected.csv")) if row["group"] == group]
     assert rows
     for row in rows:
-        result = gbpmodels.solve(
-            gbpmodels.load(shared(f"instances/{row['file']}")), backend=backend
-        )
+        result = gbpmodels.solve(load(shared(f"instances/{row['file']}")), backend=backend)
         assert (result.status, result.cost) == ("optimal", int(row["optimum"])), row["file"]
         assert result.variant.to_dict() == {"costs": row["costs"], "habitats": row["habitats"]}
 
@@ -55,9 +56,7 @@ def test_the_heuristic_is_close(group, most):
     excesses = []
     for row in read_rows(shared("instances/expected.csv")):
         if row["group"] == group:
-            result = gbpmodels.solve(
-                gbpmodels.load(shared(f"instances/{row['file']}")), "heuristic"
-            )
+            result = gbpmodels.solve(load(shared(f"instances/{row['file']}")), "heuristic")
             assert result.bound <= int(row["optimum"]) <= result.cost
             excesses.append(result.cost / int(row["optimum"]) - 1)
     assert sum(excesses) / len(excesses) < most

@@ -1,14 +1,21 @@
 import gc
 import json
 import os
+from functools import cache
 
 import pytest
+import typer.main
+import typer.testing
 from typer.testing import CliRunner
 
 from gbpmodels.cli.app import app
 
 # As the command line does: numpy's idle threads would only take time from the other worker.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+# The runner would work out all the commands anew for each call.
+command_of = cache(typer.main.get_command)
 
 
 def pytest_collection_finish():
@@ -24,8 +31,10 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def cli():
+def cli(monkeypatch):
     """Run a command in this process, and check its exit code."""
+
+    monkeypatch.setattr(typer.testing, "_get_command", command_of)
 
     def invoke(*arguments, code=0):
         result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)

@@ -1,6 +1,7 @@
 import re
 import shlex
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -18,9 +19,9 @@ def test_the_reference_lists_the_public_names_and_each_one_exists():
 
 
 def words(line):
-    """Times aside. In a table of `compare` they follow the size of the model and its rounds."""
+    """Times aside: in `compare` they follow a model's rounds, and in `bench` they end a row."""
     line = re.sub(r"(%( +\d+x\d+ +\d+| +- +-)) .*", r"\1", line)
-    return re.sub(r"[0-9.]+ m?s\b", "TIME", line).split()
+    return re.sub(r"[0-9.]+ m?s\b|\b0\.\d{3}\s*$", "TIME", line).split()
 
 
 @pytest.mark.parametrize(
@@ -29,20 +30,23 @@ def words(line):
 def test_a_page_runs_and_prints_what_it_shows(cli, page, capsys):
     """A `text` block has lines that the block before it prints, in their order.
 
-    `console` blocks are not run: they install, or take minutes.
+    A block whose first line is a comment with a file's name is saved as that file. `console` blocks
+    are not run: they install, or take minutes.
     """
     shutil.copytree(ROOT / "examples", "examples")
     names = {}
     for language, block in re.findall(
-        r"```(sh|python|text)\n(.*?)```", page.read_text("utf-8"), re.DOTALL
+        r"```(sh|python|yaml|text)\n(.*?)```", page.read_text("utf-8"), re.DOTALL
     ):
-        if language == "sh":
+        if file := re.match(r"# (\w+\.(py|yaml))\n", block):
+            Path(file[1]).write_text(block, "utf-8")
+        elif language == "sh":
             commands = block.replace("\\\n", "").splitlines()
             printed = "".join(cli(*shlex.split(command)[1:]).output for command in commands)
         elif language == "python":
             exec(block, names)
             printed = capsys.readouterr().out
-        else:
+        elif language == "text":
             lines = map(words, printed.splitlines())
             for shown in map(words, block.splitlines()):
                 assert shown in ([], ["..."]) or shown in lines, printed

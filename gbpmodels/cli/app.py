@@ -22,6 +22,7 @@ from gbpmodels.cli.inspect import inspect
 from gbpmodels.cli.run import run
 from gbpmodels.cli.solvers import solvers
 from gbpmodels.cli.verify import verify
+from gbpmodels.support.clock import collect_seldom
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -60,6 +61,7 @@ def _program(
 
 
 def main() -> None:
+    collect_seldom()
     try:
         app(prog_name="gbpmodels")
     finally:

@@ -13,7 +13,7 @@ from gbpmodels.support.extras import require_extra
 def example(
     *, folder: Annotated[Path, Argument(metavar="DIR", help="Where to put the files.")]
 ) -> int:
-    """Write the tutorial's maps and tables: a small invented valley."""
+    """Write the tutorial's input files: an invented valley."""
     require_extra("geo", "example")
     from gbpmodels.formats.writing import replacing
     from gbpmodels.geo.valley import valley_files

@@ -22,7 +22,10 @@ def verify(
     as_json: flags.Json = False,
     reading: flags.Reading,
 ) -> int:
-    """Check that a plan brings every habitat to its target, at its cost."""
+    """Check a plan file against an instance.
+
+    It must bring every habitat to its target, and cost what it says.
+    """
     from gbpmodels.cli.views.shares import print_shares
     from gbpmodels.cli.views.terminal import say
     from gbpmodels.formats.plans import read_plan

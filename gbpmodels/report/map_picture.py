@@ -165,6 +165,7 @@ def _draw_backdrop(axes: Axes, backdrop: Backdrop, shown: Sequence[Occurrence]) 
                 palette(layer)[picture.levels()],
                 extent=(west, east, south, north),
                 aspect=axes.get_aspect(),
+                interpolation="none",
             )
             image.set(alpha=len(drawn) ** -0.5, zorder=1.5 if layer == "habitat" else 1.8)
         if drawn:

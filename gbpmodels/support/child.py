@@ -21,7 +21,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any, NamedTuple, TypeVar
 
-from gbpmodels.support.clock import OutOfTime, set_interrupted
+from gbpmodels.support.clock import OutOfTime, collect_seldom, set_interrupted
 from gbpmodels.support.errors import GbpError, SolverError
 
 Answer = TypeVar("Answer")
@@ -195,6 +195,7 @@ def tell_parent(message: object) -> None:
 def serve() -> None:
     """The child's whole life. Its one argument is its folder for temporary files."""
     folder = sys.argv.pop()
+    collect_seldom()
     # Whatever a solver prints must not land among the replies.
     _to_parent.append(replies := os.fdopen(os.dup(1), "wb"))
     os.dup2(2, 1)

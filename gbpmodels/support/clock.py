@@ -81,6 +81,11 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+def collect_seldom() -> None:
+    """For a process of our own. At Python's usual pace, collections take a tenth of the imports."""
+    gc.set_threshold(100_000)
+
+
 class Clock:
     """Counts down from a time limit, and adds up the seconds spent in each phase."""
 

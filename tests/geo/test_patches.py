@@ -1,5 +1,7 @@
+import json
 import re
 import zipfile
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -162,6 +164,23 @@ def test_an_invalid_boundary_is_repaired_aloud(caplog):
 def test_a_file_that_is_no_map_is_bad_input(cli):
     Path("roads.geojson").write_text('{"type": "FeatureColl')
     assert "damaged" in cli("build", "--roads", "roads.geojson", "-o", "x.json", code=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"type": "feature"}, 'feature 2: its type is "feature"'),
+        ({"geometry": {"type": "LineString", "coordinates": [["n/a", 50], [9, 51]]}}, "feature 2"),
+        ({"geometry": None, "properties": {"geometry": {"of": "my own"}}}, None),
+    ],
+)
+def test_no_road_of_a_geojson_file_is_lost_in_silence(change, message):
+    file = Path(draw("roads.geojson", *CROSS, CROSS[0]))
+    document = json.loads(file.read_text())
+    document["features"][1] |= change
+    file.write_text(json.dumps(document))
+    with pytest.raises(gbpmodels.InputError, match=message) if message else nullcontext():
+        assert gbpmodels.build(file, boundary=draw("a.geojson", box(0, 0, 20, 20))).crossings
 
 
 @pytest.mark.parametrize(

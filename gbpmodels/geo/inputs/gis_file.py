@@ -22,6 +22,7 @@ from gbpmodels.formats.delimited import PADDING
 from gbpmodels.formats.encoding import is_mostly_utf8, known_encoding
 from gbpmodels.formats.reading import MOST_STREAMED_BYTES, open_bytes, zip_members
 from gbpmodels.geo.inputs import osm
+from gbpmodels.geo.inputs.geojson_check import check_none_lost
 from gbpmodels.geo.inputs.layer import KINDS, Layer
 from gbpmodels.geo.inputs.projection import parse_crs
 from gbpmodels.geo.source import Source
@@ -165,6 +166,8 @@ def _batches(source: Source, dataset: _Dataset, name: str, encoding: str | None)
         ]
         if reasons and len(missing := np.flatnonzero(shapely.is_missing(shapes))):
             raise InputError(f"{source.path}, feature {start + 1 + missing[0]}: {reasons[0]}")
+        if dataset.name.lower().endswith((".geojson", ".json")):
+            check_none_lost(dataset.file, str(source.path), shapes)
         if not len(shapes):
             if start:
                 return

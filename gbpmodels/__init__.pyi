@@ -19,6 +19,7 @@ from .landscape.verification import Verdict as Verdict
 from .planning.alternatives import Alternative as Alternative
 from .planning.alternatives import Alternatives as Alternatives
 from .planning.alternatives import alternatives as alternatives
+from .planning.budget import BudgetCurve as BudgetCurve
 from .planning.budget import BudgetPlan as BudgetPlan
 from .planning.budget import budget as budget
 from .planning.budget import budget_curve as budget_curve
@@ -26,6 +27,7 @@ from .planning.budget_standing import BudgetProgress as BudgetProgress
 from .planning.importance import CrossingImportance as CrossingImportance
 from .planning.importance import Importance as Importance
 from .planning.importance import importance as importance
+from .planning.targets import TargetCurve as TargetCurve
 from .planning.targets import target_curve as target_curve
 from .problem.integer import Problem as Problem
 from .problem.result import Progress as Progress

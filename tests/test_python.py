@@ -3,6 +3,7 @@
 import inspect
 import re
 from dataclasses import replace
+from decimal import Decimal
 
 import geopandas
 import numpy as np
@@ -24,7 +25,7 @@ HOSTILE = "<img src=x onerror=alert(1)> & $a$"
 def test_every_public_name_explains_each_of_its_parameters(name):
     thing = getattr(gbpmodels, name)
     assert thing.__doc__ and not thing.__doc__.startswith(f"{name}(")
-    if not (inspect.isclass(thing) and issubclass(thing, Exception | dict)):
+    if not (inspect.isclass(thing) and issubclass(thing, Exception | dict | list)):
         assert set(inspect.signature(thing).parameters) <= set(re.findall(r"\w+", thing.__doc__))
 
 
@@ -90,6 +91,10 @@ CROSSINGS = {
     [
         pandas.DataFrame({"species": ["lynx"] * 3 + ["toad"], "patch": [1.0, 2.0, 3.0, 3.0]}),
         pandas.DataFrame({"lynx": [True] * 3, "toad": [0, np.nan, 1]}, index=[1, 2, 3]),
+        pandas.DataFrame({"lynx": [1, 1, 1], "toad": [0, 0, 1]}, index=[1, 2, 3])
+        .rename_axis(index="patch", columns="species")
+        .stack()
+        .reset_index(),
         pandas.DataFrame({1: [1, 0], 2: [1, 0], 3: [1, 1]}, index=["lynx", "toad"]),
         pandas.DataFrame(
             {"patch": [1, 2, 3], "lynx": 1, "toad": pandas.array([0, None, 1], "Int64")}
@@ -138,6 +143,8 @@ def test_build_takes_frames_and_results_give_them():
     assert gbpmodels.solve(build(species={"toad": records}, structures=types)).cost == 7
     with pytest.raises(gbpmodels.InputError, match="no column names the species"):
         build(species=[records, records])
+    with pytest.raises(gbpmodels.InputError, match="GeoDataFrame of otter: holds no"):
+        build(species={"toad": records, "otter": frames["species"][:0]})
     with pytest.raises(gbpmodels.InputError, match="neither a path nor a DataFrame"):
         build(no_build=frames["no_build"].geometry)
 
@@ -156,6 +163,8 @@ def test_everything_shows_as_a_table_with_text_as_text():
     for thing in (
         instance,
         *plans,
+        gbpmodels.budget_curve(instance, [0, 2]),
+        gbpmodels.target_curve(instance, [0.5, 1]),
         gbpmodels.inspect(instance),
         gbpmodels.compare(instance, "cut", "highs"),
     ):
@@ -164,6 +173,8 @@ def test_everything_shows_as_a_table_with_text_as_text():
     assert all("&lt;img" in plan._repr_html_() for plan in plans)
     none = gbpmodels.solve(instance, forbid=[("a", HOSTILE)])
     assert "&lt;img" in none._repr_html_() and none.to_dataframe().empty
+    assert "infeasible" in none._repr_html_()
+    assert list(instance.to_dataframe()["status"]) == ["candidate"] * 2
 
 
 @pytest.mark.parametrize(
@@ -190,9 +201,45 @@ def test_save_plan_refuses_what_is_no_plan():
         gbpmodels.save_plan(instance, gbpmodels.solve(instance, max_cost=1), "plan.csv")
     with pytest.raises(gbpmodels.InputError, match="is no plan"):
         gbpmodels.save_plan(instance, instance, "plan.csv")
+    other = replace(instance, crossings=instance.crossings[::-1])
+    with pytest.raises(gbpmodels.InputError, match="of another instance"):
+        gbpmodels.save_plan(other, gbpmodels.solve(instance), "plan.csv")
 
 
 def test_a_verdict_shows_one_of_two_equal_sites(cli):
     instance = Instance([Crossing("a", "b"), Crossing("a", "b")], [Habitat("toad", "ab")])
     verdict = gbpmodels.verify(instance, instance.crossings[:1])
     assert len(verdict.to_dataframe()) == verdict.to_dict()["cost"] == 1
+
+
+def test_a_curve_is_a_list_with_a_plot():
+    curve = gbpmodels.budget_curve(gbpmodels.example(), [0, 94])
+    assert list(curve.to_dataframe()["weight"]) == [plan.weight for plan in curve] == [0, 21]
+    assert list(curve.plot().axes[0].lines[0].get_xdata()) == [0, 94]
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda i: gbpmodels.load(pandas.DataFrame(CROSSINGS), habitats={}), "habitats: a dict is"),
+        (lambda i: gbpmodels.compare(i, ["cut", len]), "by their names"),
+        (lambda i: gbpmodels.solve(i, gbpmodels.Algorithm(len, [])), "goes by its name"),
+        (lambda i: gbpmodels.verify(i, gbpmodels.solve(i)), "result.crossings"),
+        (lambda i: gbpmodels.save_plan(gbpmodels.solve(i), i, "p.csv"), "is not an Instance"),
+        (lambda i: gbpmodels.save("i.json", i), "is not an Instance"),
+        (lambda i: Instance([(0, 1, 2)]), "is not a gbpmodels.Crossing"),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_is_named(call, message):
+    with pytest.raises(gbpmodels.InputError, match=message):
+        call(gbpmodels.example())
+
+
+def test_numbers_of_numpy_and_decimals_are_numbers():
+    numbers = {"vertices": 30, "count": 3, "size": 4, "seed": 1}
+    instance = gbpmodels.generate(**{name: np.int64(n) for name, n in numbers.items()})
+    assert instance == gbpmodels.generate(**numbers)
+    assert gbpmodels.alternatives(instance, count=np.int64(1), differ=np.int8(2)).plans
+    crossings = pandas.DataFrame({"from": [1], "to": [2], "cost": [Decimal("1.100")]})
+    habitats = pandas.DataFrame({"species": ["a"], "patch": [1]})
+    assert gbpmodels.load(crossings, habitats=habitats).crossings[0].cost == 1.1

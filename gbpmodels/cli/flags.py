@@ -50,6 +50,10 @@ Target = Annotated[
         metavar="SHARE", help="The share of each habitat to connect, as 0.9. Overrides the file."
     ),
 ]
+Species = Annotated[list[str] | None, Option(metavar="NAME", help="Only this species. Repeatable.")]
+Exclude = Annotated[
+    list[str] | None, Option(metavar="NAME", help="Leave this species out. Repeatable.")
+]
 Seed = Annotated[int, Option(metavar="N", help="For all random choices.")]
 Jobs = Annotated[int, Option(metavar="N", min=1, help="Processes to run side by side.")]
 Scheduler = Annotated[
@@ -222,12 +226,8 @@ class WhatIf:
     forbid: Annotated[
         list[str] | None, Option(metavar="CROSSING", help="Do without it. Repeatable.")
     ] = None
-    species: Annotated[
-        list[str] | None, Option(metavar="NAME", help="Plan for this species only. Repeatable.")
-    ] = None
-    exclude: Annotated[
-        list[str] | None, Option(metavar="NAME", help="Leave this species out. Repeatable.")
-    ] = None
+    species: Species = None
+    exclude: Exclude = None
 
     def apply(self, instance: "Instance") -> "tuple[Instance, frozenset[int]]":
         from gbpmodels.landscape.instance import changed

@@ -14,6 +14,8 @@ def verify(
     file: flags.InstanceFile,
     plan: Annotated[Path, Argument(metavar="PLAN", help="A .json, .csv or .xlsx file.")],
     target: flags.Target = None,
+    species: flags.Species = None,
+    exclude: flags.Exclude = None,
     formulation: Annotated[
         str | None, Option(metavar="NAME", help="Apply its own check too; else that of the plan's.")
     ] = None,
@@ -36,6 +38,7 @@ def verify(
     from gbpmodels.support.errors import counted
 
     instance = reading.load(file)[0].with_target(flags.one_target(target))
+    instance, _ = flags.WhatIf(species=species, exclude=exclude).apply(instance)
     stored = read_plan(plan, instance, TableOptions({}, reading.decimal, reading.encoding))
     formulation = formulation or _with_own_check(stored.formulation, solvers)
     options = flags.formulation_options(option)

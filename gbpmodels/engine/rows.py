@@ -1,10 +1,12 @@
 """Linear rows that no solver owns: what passes from a separator to a backend."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 Values = Mapping[Any, float]
+_VALUES_IGNORED = "a Row takes only the keys of a dictionary; give `coefficients` for its values"
 
 
 class Row(NamedTuple):
@@ -35,3 +37,14 @@ Separator = Callable[[Values], Iterable[Row]]
 
 Values may be fractional. On an integer point that is no solution it must give a violated row.
 """
+
+
+def rows_of(separator: Separator, values: Values) -> Iterator[Row]:
+    """A separator may return one row by itself, and give a row's keys as any iterable."""
+    rows = separator(values)
+    for row in [rows] if isinstance(rows, Row) else rows:
+        if type(row.keys) is not list and not isinstance(row.keys, Sequence):
+            if isinstance(row.keys, Mapping) and row.coefficients is None:
+                warnings.warn(_VALUES_IGNORED, stacklevel=1)
+            row = row._replace(keys=list(row.keys))
+        yield row

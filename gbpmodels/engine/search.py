@@ -18,7 +18,7 @@ import numpy as np
 from gbpmodels.engine.completion import Completion, SolveLinear
 from gbpmodels.engine.objective import Objective, Scale, WholeScale
 from gbpmodels.engine.program import TOLERANCE, Program, Vector
-from gbpmodels.engine.rows import Row, Separator, Values
+from gbpmodels.engine.rows import Row, Separator, Values, rows_of
 from gbpmodels.engine.scaling import scaled
 from gbpmodels.support.clock import Clock, on_the_clock
 from gbpmodels.support.errors import blamed_on
@@ -188,7 +188,7 @@ class Search:
         found: dict[Hashable, Row] = {}
         with blamed_on("a separator"):
             for separator in self.task.separators:
-                for row in on_the_clock(separator(values), 50):
+                for row in on_the_clock(rows_of(separator, values), 50):
                     if row.violation(values) > least:
                         row = _merged(row._replace(keys=[column[key] for key in row.keys]))
                         found.setdefault((frozenset(row.keys), *row[1:]), row)

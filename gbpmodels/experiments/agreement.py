@@ -7,7 +7,7 @@ from gbpmodels.support.exact import Number, to_fraction
 
 
 class Claim(NamedTuple):
-    """`question` is None for the plain problem, and else the formulation that asks its own."""
+    """`question` is None for the plain problem, and else tells one requirement from another."""
 
     who: str
     question: str | None

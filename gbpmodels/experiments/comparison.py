@@ -82,6 +82,7 @@ class Comparison(Tabular):
                 key: row.get(key)
                 for key in ("formulation", "backend", "status", "cost", "bound", "gap")
             }
+            figures |= {"objective": row["objective"]} if "objective" in row else {}
             figures |= {key: statistics.get(key) for key in ("variables", "rows", "rounds")}
             figures["seconds"] = statistics.get("seconds", {}).get("total")
             table.append(figures | {key: row.get(key) for key in ("ratio", "reason")})
@@ -134,8 +135,10 @@ def compare(
 
 
 def names_in(given: str | Iterable[str] | None) -> list[str]:
-    items = [given] if isinstance(given, str) else given or ()
-    return list(dict.fromkeys(name.strip() for item in items for name in item.split(",")))
+    items = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not all(isinstance(item, str | None) for item in items):
+        raise InputError("give formulations and backends by their names in solvers.yaml")
+    return list(dict.fromkeys(name.strip() for item in items if item for name in item.split(",")))
 
 
 def trials_of(
@@ -186,13 +189,21 @@ def contenders(
         registry.backend(backend)
     cut = "share-cut" if targets else "cut"
     every = [n for n in registry.formulations if suits(registry.method(n), targets)]
-    for name in formulations or ([cut] if ablate else every):
+    names = formulations or ([cut] if ablate else every)
+    takes = {n: registry.formulation(n).option_defaults for n in names if registry.method(n)}
+    for name in names:
+        # An option may be meant for another of them. One that none takes is left to be refused.
+        options = {
+            key: value
+            for key, value in settings.options.items()
+            if key in takes.get(name, ()) or not any(key in own for own in takes.values())
+        }
         if name != "auto":
             registry.formulation(name)
         solver_free = isinstance(registry.method(name), Algorithm)
         unnamed = solver_free or (name == "auto" and not backends)
         for chosen in [None] if unnamed else backends or list(registry.backends):
-            base = replace(settings, formulation=name, backend=chosen)
+            base = replace(settings, formulation=name, backend=chosen, options=options)
             yield Contender(name, base)
             for label, change in ABLATIONS.get(name, {}).items() if ablate else ():
                 yield Contender(f"{name}, {label}", replace(base, **change))

@@ -19,6 +19,7 @@ from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Crossing, Habitat, Patch
 from gbpmodels.support.clock import collector_paused
 from gbpmodels.support.errors import InputError, notices, quote, raise_faults, unknown
+from gbpmodels.support.exact import plain
 
 GRAPHS = ("rng", "planar", "complete", "cubic")
 COSTS = ("random", "unit", "keep")
@@ -53,18 +54,16 @@ def generate(
         seed: For the habitats, and for the graph unless it has its own.
         graph_seed: Keeps the graph and its costs while `seed` varies the habitats.
     """
-    graph_seed = seed if graph_seed is None else graph_seed
+    vertices, count, size, seed = map(plain, (vertices, count, size, seed))
+    graph_seed = plain(seed if graph_seed is None else graph_seed)
     check_arguments(
         graph, vertices, costs, family, count, size, construction, crown, seed, graph_seed
     )
     with collector_paused():
         if construction is not None:
-            cover = (
-                (vertices, _cubic(vertices, graph_seed))
-                if graph == "cubic"
-                else read_dimacs(str(graph))
-            )
-            return cover_instance(construction, *cover, crown)
+            if graph == "cubic":
+                return cover_instance(construction, vertices, _cubic(vertices, graph_seed), crown)
+            return cover_instance(construction, *read_dimacs(str(graph)), crown)
         source = graph if isinstance(graph, Instance) or graph in GRAPHS else load(graph)
         base, shape = _priced_graph(source, vertices, costs, graph_seed)
         found = FAMILIES[family](shape, count, size, random.Random(seed))

@@ -4,6 +4,7 @@ A run that timed out or failed is never dropped: its time counts as the time lim
 refused is counted in a column of its own, and has no time.
 """
 
+import json
 import statistics
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -60,7 +61,8 @@ def shifted_mean(runs: Sequence[Run]) -> float:
 
 def conflicts(runs: Sequence[Run]) -> list[str]:
     def claim(run: Run) -> Claim:
-        question = None if run.get("plain", True) else run.get("formulation")
+        asked = json.dumps([run.get("formulation"), run.get("options")], sort_keys=True)
+        question = None if run.get("plain", True) else asked
         return Claim(run["contender"], question, run["status"], run.get("cost"), run.get("bound"))
 
     return [

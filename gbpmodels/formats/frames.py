@@ -4,13 +4,14 @@ import json
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any, Protocol, runtime_checkable
 
 from gbpmodels.formats.delimited import PADDING
 from gbpmodels.formats.layout import assemble, no_header
 from gbpmodels.formats.table import BY_NAMES, Cell, HeaderTest, Table
 from gbpmodels.support.errors import InputError
-from gbpmodels.support.exact import plain
+from gbpmodels.support.exact import plain, to_fraction, to_number
 
 
 @runtime_checkable
@@ -62,6 +63,7 @@ def cell_of(value: Any) -> Cell:
         return ""
     if hasattr(value, "isoformat"):
         return str(value.isoformat())
-    number = plain(value)
+    is_decimal = isinstance(value, Decimal) and value.is_finite()
+    number: Any = to_number(to_fraction(value)) if is_decimal else plain(value)
     is_number = type(number) in (int, float) and abs(number) != float("inf")
     return number if is_number else str(value)

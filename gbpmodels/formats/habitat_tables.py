@@ -30,8 +30,8 @@ from gbpmodels.support.exact import Number
 WANTED = "species and patch, or a presence matrix"
 PRESENCE_RULES = ("presence", "count")
 
-# What pandas and R call the marks of a matrix that they melt.
-_MELTED = ("value", "values", "freq")
+# What pandas and R call the marks of a matrix that they melt or stack.
+_MELTED = ("value", "values", "freq", "0")
 
 
 def habitat_header_test(options: TableOptions, patches: Collection[str]) -> HeaderTest:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib.resources import files
+from os import PathLike
 from typing import Any
 
 from gbpmodels.formats import habitat_tables
@@ -85,7 +86,14 @@ def load(
 
 
 def _named(source: StrPath | DataFrame, part: str) -> StrPath | Frame:
-    return Frame(source, f"the DataFrame of {part}") if isinstance(source, DataFrame) else source
+    if isinstance(source, DataFrame):
+        return Frame(source, f"the DataFrame of {part}")
+    if not isinstance(source, str | PathLike):
+        raise InputError(
+            f"{part}: a {type(source).__name__} is neither a path nor a DataFrame; for a graph "
+            "with a dictionary of habitats, use Instance.from_networkx"
+        )
+    return source
 
 
 def _is_json(path: StrPath) -> bool:

@@ -13,7 +13,7 @@ from gbpmodels.formats.instance_tables import instance_sheets
 from gbpmodels.formats.loading import load
 from gbpmodels.formats.reading import StrPath, suffix_of
 from gbpmodels.formats.writing import check_outputs, replacing
-from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.instance import Instance, require_instance
 from gbpmodels.landscape.parts import Habitat
 from gbpmodels.landscape.records import OWN, Record, crossing_record, habitat_record, patch_record
 from gbpmodels.support.errors import InputError, listing, muted, notices, quote
@@ -43,6 +43,7 @@ def save(instance: Instance, path: StrPath) -> list[Path]:
         instance: The landscape.
         path: Ends in .json, .json.gz, .xlsx, .graphml, .csv or .tsv.
     """
+    require_instance(instance)
     targets = files_for(instance, path)
     check_outputs(targets.values(), INSTANCE_SUFFIXES)
     if suffix_of(path) == ".json":

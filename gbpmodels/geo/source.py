@@ -108,6 +108,14 @@ class Source:
             raise InputError(f"{text}: filters twice by one column; list the values with commas")
         return cls(Path(path), layers[0] if layers else None, filters, name or None)
 
+    def known_by(self, flag: str) -> "Source":
+        """A frame has no name, so messages call it after its species or its keyword."""
+        if self.frame is None:
+            return self
+        whose = re.sub(r"[^\w ]", "_", self.name or flag.removeprefix("--"))
+        label = f"the {self.frame.label} of {whose}"
+        return replace(self, path=Path(label), frame=replace(self.frame, label=label))
+
     def members(self, suffixes: Sequence[Collection[str]]) -> list["Source"]:
         """For a folder, its files of the first kind that it has. A file stands for itself."""
         if self.frame or not self.path.is_dir() or self.path.suffix.lower() == ".gdb":

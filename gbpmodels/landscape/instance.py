@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from gbpmodels.landscape.checks import check_instance, target_fault
 from gbpmodels.landscape.parts import Crossing, Habitat, Patch, as_id
 from gbpmodels.landscape.records import graph_of_parts, parts_of_graph
-from gbpmodels.support.errors import InputError
+from gbpmodels.support.errors import InputError, quote
 from gbpmodels.support.exact import Number, plain
 from gbpmodels.support.showing import Mappable
 
@@ -39,8 +39,10 @@ class Instance(Mappable):
     attributes: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
-        for part in ("crossings", "habitats", "patches"):
-            object.__setattr__(self, part, tuple(getattr(self, part)))
+        for part, kind in (("crossings", Crossing), ("habitats", Habitat), ("patches", Patch)):
+            object.__setattr__(self, part, items := tuple(getattr(self, part)))
+            if strays := [item for item in items if not isinstance(item, kind)]:
+                raise InputError(f"{part}: {quote(strays[0])} is not a gbpmodels.{kind.__name__}")
         ids = check_instance(self.patches, self.crossings, self.habitats)
         if not self.patches:
             object.__setattr__(self, "patches", tuple(map(Patch, ids)))
@@ -102,6 +104,11 @@ class Instance(Mappable):
         named = {"name": self.name, "crs": self.crs, "habitats": list(self.habitats)}
         graph.graph.update({key: value for key, value in named.items() if value is not None})
         return graph
+
+
+def require_instance(value: object) -> None:
+    if not isinstance(value, Instance):
+        raise InputError(f"{quote(value)} is not an Instance; read a file with gbpmodels.load")
 
 
 def changed(instance: Instance, **parts: object) -> Instance:

@@ -121,7 +121,7 @@ def alternatives(
         backend, time_limit, threads, seed, solvers: How to solve, as in `solve`.
         require, forbid, species, exclude, target: Changes for this call, as in `solve`.
     """
-    return alternatives_with(*apply_options(locals()), count, plain(within), differ)
+    return alternatives_with(*apply_options(locals()), plain(count), plain(within), plain(differ))
 
 
 def alternatives_with(

@@ -25,6 +25,7 @@ from gbpmodels.solving.what_if import CrossingName
 from gbpmodels.support.clock import Advance, Clock, deferred_interrupts, unwatched
 from gbpmodels.support.errors import InputError, quote, raise_faults
 from gbpmodels.support.exact import Number, amount_fault, plain, to_number
+from gbpmodels.support.showing import Plottable
 
 Searcher = BudgetSearch | PartialSearch
 
@@ -78,6 +79,10 @@ class BudgetPlan(WithShares):
         }
 
 
+class BudgetCurve(list[BudgetPlan], Plottable):
+    """A list of the plans for several budgets, which also shows as a table or a plot."""
+
+
 def budget(
     instance: Instance,
     budget: Number,
@@ -126,7 +131,7 @@ def budget_curve(
     species: Iterable[str] | None = None,
     exclude: Iterable[str] = (),
     target: Number | None = None,
-) -> list[BudgetPlan]:
+) -> BudgetCurve:
     """A plan for each distinct budget, in rising order. The time limit is for all together.
 
     Args:
@@ -139,7 +144,7 @@ def budget_curve(
         backend, time_limit, threads, seed, solvers: How to solve, as in `solve`.
         require, forbid, species, exclude, target: Changes for this call, as in `solve`.
     """
-    return _curve(budgets, locals())
+    return BudgetCurve(_curve(budgets, locals()))
 
 
 def _curve(budgets: Iterable[Number], given: Mapping[str, Any]) -> list[BudgetPlan]:

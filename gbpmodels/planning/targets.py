@@ -13,6 +13,11 @@ from gbpmodels.solving.settings import Settings
 from gbpmodels.solving.what_if import CrossingName
 from gbpmodels.support.clock import Advance, Clock, deferred_interrupts, unwatched
 from gbpmodels.support.exact import Number, plain, to_fraction
+from gbpmodels.support.showing import Plottable
+
+
+class TargetCurve(dict[Number, Result], Plottable):
+    """A dictionary from each target to its result, which also shows as a table or a plot."""
 
 
 def target_curve(
@@ -28,7 +33,7 @@ def target_curve(
     forbid: Iterable[CrossingName] = (),
     species: Iterable[str] | None = None,
     exclude: Iterable[str] = (),
-) -> dict[Number, Result]:
+) -> TargetCurve:
     """The cheapest plan for each distinct target, in rising order, within one time limit.
 
     Args:
@@ -37,7 +42,7 @@ def target_curve(
         backend, time_limit, threads, seed, solvers: How to solve, as in `solve`.
         require, forbid, species, exclude: Changes for this call, as in `solve`.
     """
-    return results_for(*apply_options(locals()), targets)
+    return TargetCurve(results_for(*apply_options(locals()), targets))
 
 
 def results_for(

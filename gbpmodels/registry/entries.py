@@ -1,13 +1,13 @@
 """The entries of a registry, and the loading of the code that they name."""
 
 import importlib
-import importlib.util
 import inspect
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from gbpmodels.backends.base import LARGEST_COST, Availability, Backend, OptionError
@@ -54,7 +54,7 @@ class Entry:
         try:
             if location.endswith(".py"):
                 file = (self.folder / location).resolve()
-                module = _import_file(file, file.stat().st_mtime_ns)
+                module = _import_file(file, file.read_bytes())
             else:
                 module = importlib.import_module(location)
         except Exception as error:
@@ -67,8 +67,9 @@ class Entry:
 
 @dataclass(frozen=True)
 class FormulationEntry(Entry):
-    @cached_property
+    @property
     def method(self) -> Method:
+        """Looked up each time, since a notebook may have edited the plug-in."""
         if self.refusal:
             raise InputError(self.refusal)
         method = self._load("formulations")
@@ -79,16 +80,18 @@ class FormulationEntry(Entry):
             )
         return method
 
-    def checked_options(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
+    @property
+    def option_defaults(self) -> dict[str, Any]:
         method = self.method
         functions = (
             [method.run]
             if isinstance(method, Algorithm)
             else [method.state, method.check, method.verify]
         )
-        defaults = {
-            k: v for function in functions if function for k, v in _keywords(function).items()
-        }
+        return {k: v for function in functions if function for k, v in _keywords(function).items()}
+
+    def checked_options(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
+        defaults = self.option_defaults
         in_file = f"{self.source}, formulations.{self.name}.options"
         for place, options in ((in_file, self.options), (f"formulation {self.name}", overrides)):
             for key, value in options.items():
@@ -155,11 +158,10 @@ def _keywords(function: Callable[..., Any]) -> dict[str, Any]:
 
 
 @cache
-def _import_file(file: Path, modified: int) -> Any:
-    name = f"_gbpmodels_plugin_{abs(hash((file, modified)))}"
-    specification = importlib.util.spec_from_file_location(name, file)
-    if specification is None or specification.loader is None:
-        raise ImportError(f"{file} is not a Python file")
-    module = sys.modules[name] = importlib.util.module_from_spec(specification)
-    specification.loader.exec_module(module)
+def _import_file(file: Path, source: bytes) -> ModuleType:
+    """Without Python's own cache, which misses a small edit within the same second."""
+    name = f"_gbpmodels_plugin_{abs(hash((file, source)))}"
+    module = sys.modules[name] = ModuleType(name)
+    module.__file__ = str(file)
+    exec(compile(source, file, "exec", dont_inherit=True), vars(module))
     return module

@@ -34,13 +34,18 @@ class Registry:
         return replace(route, backends=route.backends or self.routes[costs, "general"].backends)
 
     def formulation(self, name: str) -> FormulationEntry:
+        if not isinstance(name, str):
+            raise InputError(
+                "a formulation goes by its name; give it one in a solvers.yaml, with "
+                '`plugin: file.py:NAME`, or in a notebook `plugin: "__main__:NAME"`'
+            )
         if name not in self.formulations:
             raise InputError(unknown("formulation", name, [*self.formulations, "auto"]))
         return self.formulations[name]
 
     def method(self, name: str) -> Method | None:
         """None for "auto", for a name that is not here, and for code that must not run."""
-        entry = self.formulations.get(name)
+        entry = self.formulations.get(name) if isinstance(name, str) else None
         return None if entry is None or entry.refusal else entry.method
 
     def is_plain(self, name: str) -> bool:

@@ -1,6 +1,7 @@
 """Whatever a Python function returns, as every kind of output needs it."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.shares import WithShares
@@ -9,12 +10,27 @@ from gbpmodels.planning.alternatives import Alternative, Alternatives
 from gbpmodels.planning.budget import BudgetPlan
 from gbpmodels.planning.importance import Importance
 from gbpmodels.problem.result import Result
+from gbpmodels.report.budget_curve import budget_curve_view
 from gbpmodels.report.budget_view import budget_view
+from gbpmodels.report.curves import CurveView
 from gbpmodels.report.plan_view import PlanView, result_view, share_facts
 from gbpmodels.report.planning_views import alternatives_view, importance_view
+from gbpmodels.report.target_curve import target_curve_view
 from gbpmodels.report.words import Money
+from gbpmodels.support.exact import Number
 
 Answer = Result | BudgetPlan | Importance | Alternatives | Alternative | Verdict
+Curve = Sequence[BudgetPlan] | Mapping[Number, Result]
+
+
+def steps_of(curve: Curve) -> Sequence[BudgetPlan | Result]:
+    return list(curve.values()) if isinstance(curve, Mapping) else curve
+
+
+def curve_view_of(instance: Instance, curve: Curve) -> CurveView:
+    if isinstance(curve, Mapping):
+        return target_curve_view(instance, instance.name or "Plans", curve)
+    return budget_curve_view(instance, instance.name or "Plans", curve)
 
 
 def plan_in(answer: Answer) -> WithShares:

@@ -56,7 +56,7 @@ def budget_curve_view(instance: Instance, title: str, plans: Sequence[BudgetPlan
     )
 
 
-def _plot(title: str, records: Sequence[Record], by_share: bool, path: Path) -> None:
+def _plot(title: str, records: Sequence[Record], by_share: bool, path: Path | None) -> Any:
     from gbpmodels.report.figures import figure_at
 
     steps = [record for record in records if record["cost"] is not None]
@@ -88,3 +88,4 @@ def _plot(title: str, records: Sequence[Record], by_share: bool, path: Path) -> 
         axes.grid(alpha=0.25)
         key.set_axis_off()
         key.text(0, 1, "\n".join(lines), va="top", linespacing=1.5)
+    return figure

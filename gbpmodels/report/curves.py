@@ -20,13 +20,13 @@ MOST_SPECIES_COLUMNS = 500
 
 
 class CurveView(NamedTuple):
-    """`steps` are those that have a plan."""
+    """`steps` are those that have a plan. `plot` gives the figure, and saves it if given a path."""
 
     title: str
     sheet: str
     document: Mapping[str, Any]
     table: Sequence[Record]
-    plot: Callable[[Path], None]
+    plot: Callable[[Path | None], Any]
     steps: Sequence[Step]
 
 

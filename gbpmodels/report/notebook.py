@@ -8,9 +8,12 @@ from gbpmodels.experiments.comparison import Comparison
 from gbpmodels.formats.delimited import cell_text, header_of
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.records import Record
-from gbpmodels.report.any_result import plan_in, view_of
+from gbpmodels.planning.budget import BudgetCurve
+from gbpmodels.planning.targets import TargetCurve
+from gbpmodels.report.any_result import curve_view_of, plan_in, steps_of, view_of
+from gbpmodels.report.curves import CurveView
 from gbpmodels.report.plan_view import PlanView
-from gbpmodels.report.words import printable
+from gbpmodels.report.words import printable, status_words
 from gbpmodels.solving.inspection import Inspection
 from gbpmodels.support.errors import InputError, unknown
 from gbpmodels.support.extras import require_extra
@@ -53,6 +56,8 @@ def geodataframe_of(thing: object, layer: str | None) -> Any:
 
 def figure_of(thing: object) -> Any:
     require_extra("plot", "plot")
+    if isinstance(thing, BudgetCurve | TargetCurve):
+        return _curve_view(thing).plot(None)
     from gbpmodels.report.map_picture import write_picture
 
     return write_picture(_required_view(thing), None)
@@ -86,12 +91,31 @@ def _summary(thing: Any) -> _Summary:
         return _Summary([("Runs", len(thing.rows))], thing.table(), thing.disagreements)
     if isinstance(thing, Inspection):
         return _Summary([], [{"item": key, "value": value} for key, value in thing.items()])
+    if isinstance(thing, BudgetCurve | TargetCurve):
+        return _Summary([("Steps", len(thing))], _curve_view(thing).table)
     if (view := _view(thing)) is None:
-        return _Summary([("Plan", "none")], [], getattr(thing, "plan", thing).notes)
-    everything = map(view.record, range(len(view.instance.crossings)))
+        return _without_a_plan(getattr(thing, "plan", thing))
+    crossings = enumerate(view.instance.crossings)
+    everything = (view.record(e) | {"status": crossing.status} for e, crossing in crossings)
     rows = everything if isinstance(thing, Instance) else view.table()
     plain = [{key: value for key, value in row.items() if key != "geometry"} for row in rows]
     return _Summary(view.headline, plain, view.notes)
+
+
+def _without_a_plan(answer: Any) -> _Summary:
+    facts: list[tuple[str, object]] = [("Plan", "none")]
+    if status := getattr(answer, "status", None):
+        facts.append(("Status", status_words(status, answer.stop_reason)))
+    if (bound := getattr(answer, "bound", None)) is not None:
+        facts.append(("Bound", bound))
+    return _Summary(facts, [], answer.notes)
+
+
+def _curve_view(curve: BudgetCurve | TargetCurve) -> CurveView:
+    if not curve:
+        raise InputError("the curve has no steps to show")
+    solved = (step.plan_on[0] for step in steps_of(curve) if step.plan_on)
+    return curve_view_of(next(solved, Instance(())), curve)
 
 
 def _required_view(thing: object) -> PlanView:

@@ -13,7 +13,7 @@ from gbpmodels.landscape.severance import severance_notes
 from gbpmodels.landscape.shares import WithShares, mean_shares
 from gbpmodels.problem.result import Result
 from gbpmodels.problem.stating import induced_subgraphs
-from gbpmodels.report.words import Money, grouped, share_text, status_words
+from gbpmodels.report.words import Money, amount, grouped, share_text, status_words
 from gbpmodels.support.exact import Number
 
 
@@ -146,7 +146,12 @@ def result_view(instance: Instance, title: str, result: Result) -> PlanView:
         *share_facts(result),
         ("Status", status_words(result.status, result.stop_reason)),
     ]
-    if result.status != "optimal":
+    if result.objective is not None:
+        figures = f"{amount(result.objective)}, with a bound of {amount(result.bound)}"
+        facts.append(("The status is for the objective", figures))
+    elif result.status != "optimal":
         facts.append(("No plan costs less than", Money(result.bound)))
-    notes = severance_notes(instance.crossings, instance.habitats)
+    # That presolve left nothing to solve says nothing of the plan.
+    own = () if result.stop_reason == "presolve" else result.notes
+    notes = list(dict.fromkeys((*own, *severance_notes(instance.crossings, instance.habitats))))
     return PlanView(instance, title, result.indices, result.to_dict(), facts, notes, shares=result)

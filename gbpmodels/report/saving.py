@@ -5,21 +5,17 @@ from dataclasses import replace
 from pathlib import Path
 
 from gbpmodels.formats.reading import StrPath
-from gbpmodels.landscape.instance import Instance, changed
+from gbpmodels.landscape.instance import Instance, changed, require_instance
 from gbpmodels.planning.alternatives import Alternative, Alternatives
 from gbpmodels.planning.budget import BudgetPlan
 from gbpmodels.planning.importance import Importance
 from gbpmodels.problem.result import Result
-from gbpmodels.report.any_result import plan_in, view_of
-from gbpmodels.report.budget_curve import budget_curve_view
+from gbpmodels.report.any_result import Curve, curve_view_of, plan_in, steps_of, view_of
 from gbpmodels.report.curves import write_curve
 from gbpmodels.report.plan_files import check_plan_outputs, write_plan
-from gbpmodels.report.target_curve import target_curve_view
 from gbpmodels.support.errors import InputError, quote
-from gbpmodels.support.exact import Number
 
 Single = Result | BudgetPlan | Importance | Alternatives | Alternative
-Curve = Sequence[BudgetPlan] | Mapping[Number, Result]
 
 
 def save_plan(instance: Instance, result: Single | Curve, path: StrPath) -> None:
@@ -31,6 +27,7 @@ def save_plan(instance: Instance, result: Single | Curve, path: StrPath) -> None
             the alternatives, or the curve from `budget_curve` or `target_curve`.
         path: Ends in .json, .csv, .xlsx, .gpkg, .geojson, .html, .png, .svg or .pdf.
     """
+    require_instance(instance)
     file = Path(path)
     check_plan_outputs([file], (), instance)
     if isinstance(result, Result) and result.cost is not None and result.plan_on is None:
@@ -38,12 +35,11 @@ def save_plan(instance: Instance, result: Single | Curve, path: StrPath) -> None
         result = replace(result).on(instance, result.crossings)
     if isinstance(result, Single):
         write_plan(view_of(_as_solved(instance, [result], file), result), file)
-    elif isinstance(result, Mapping) and all(isinstance(r, Result) for r in result.values()):
-        instance = _as_solved(instance, list(result.values()), file)
-        write_curve(target_curve_view(instance, instance.name or "Plan", result), file)
-    elif isinstance(result, Sequence) and all(isinstance(r, BudgetPlan) for r in result):
-        instance = _as_solved(instance, result, file)
-        write_curve(budget_curve_view(instance, instance.name or "Plan", result), file)
+    elif isinstance(result, Sequence | Mapping) and all(
+        isinstance(step, Result if isinstance(result, Mapping) else BudgetPlan)
+        for step in steps_of(result)
+    ):
+        write_curve(curve_view_of(_as_solved(instance, steps_of(result), file), result), file)
     else:
         raise InputError(f"{path}: {quote(result)} is no plan; save an instance with `save`")
 
@@ -55,4 +51,9 @@ def _as_solved(instance: Instance, answers: Sequence[Single], file: Path) -> Ins
         statuses = [getattr(plan_in(answer), "status", None) for answer in answers]
         because = f"the result is {statuses[0]}, so " if any(statuses) else ""
         raise InputError(f"{file}: {because}there is no plan to write")
+    ours, theirs = (
+        [(c.source, c.target, c.cost) for c in i.crossings] for i in (solved[0], instance)
+    )
+    if ours != theirs[: len(ours)]:
+        raise InputError(f"{file}: the result is of another instance than the one given")
     return changed(instance, habitats=solved[0].habitats)

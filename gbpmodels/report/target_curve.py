@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.problem.result import PLAN_VERSION, Result
@@ -37,7 +38,7 @@ def target_curve_view(
     return CurveView(title, "targets", document, table, partial(_plot, title, results), plans)
 
 
-def _plot(title: str, results: Mapping[Number, Result], path: Path) -> None:
+def _plot(title: str, results: Mapping[Number, Result], path: Path | None) -> Any:
     from gbpmodels.report.figures import figure_at
 
     found = {100 * float(target): r for target, r in results.items() if r.cost is not None}
@@ -52,3 +53,4 @@ def _plot(title: str, results: Mapping[Number, Result], path: Path) -> None:
         axes.set_ylim(bottom=0)
         axes.set_title(printable(title), weight="bold")
         axes.grid(alpha=0.25)
+    return figure

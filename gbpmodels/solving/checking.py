@@ -11,7 +11,8 @@ from gbpmodels.landscape.verification import OwnCheck, Verdict, verdict_on
 from gbpmodels.registry.entries import call_with_options
 from gbpmodels.registry.loading import load_registry
 from gbpmodels.solving.settings import Settings
-from gbpmodels.support.errors import InputError, blamed_on, quote
+from gbpmodels.solving.what_if import what_if
+from gbpmodels.support.errors import InputError, NotApplicableError, blamed_on, quote
 from gbpmodels.support.exact import Number
 
 
@@ -23,6 +24,8 @@ def verify(
     formulation: str | None = None,
     options: Mapping[str, Any] | None = None,
     solvers: StrPath | None = None,
+    species: Iterable[str] | None = None,
+    exclude: Iterable[str] = (),
 ) -> Verdict:
     """Check a plan, with code that no solver shares.
 
@@ -33,7 +36,11 @@ def verify(
         formulation: Also apply the check that this one brings, if it has one.
         options: Those of that formulation.
         solvers: A solvers.yaml to lay over the defaults.
+        species, exclude: Check for only some species, as in `solve`.
     """
+    instance = what_if(instance, species=species, exclude=exclude, target=target)[0]
+    if not isinstance(crossings, Iterable):
+        raise InputError("give the crossings of the plan, as in verify(instance, result.crossings)")
     plan, own = list(crossings), None
     for crossing in plan:
         if not isinstance(crossing, Crossing):
@@ -44,7 +51,9 @@ def verify(
     if settings.formulation != "auto":
         entry = load_registry(solvers).formulation(settings.formulation)
         own = own_check(entry.name, entry.method, entry.checked_options(settings.options))
-    return verdict_on(instance.with_target(target), plan, own)
+        if own and own.replaces_ours and instance.has_targets and not entry.method.targets:
+            raise NotApplicableError(f"{entry.name} does not apply: it takes no target below 1")
+    return verdict_on(instance, plan, own)
 
 
 def own_check(name: str, method: Method, options: Mapping[str, Any]) -> OwnCheck | None:

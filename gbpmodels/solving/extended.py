@@ -14,7 +14,7 @@ from gbpmodels.algorithms.plans import plans_near
 from gbpmodels.engine.rows import Row, Separator, Values
 from gbpmodels.formats.reading import StrPath
 from gbpmodels.formulations.base import Formulation, Statement
-from gbpmodels.landscape.instance import Instance
+from gbpmodels.landscape.instance import Instance, require_instance
 from gbpmodels.landscape.verification import OwnCheck, require_feasible
 from gbpmodels.problem.integer import Problem, priced
 from gbpmodels.problem.result import Progress, Result, Statistics, relative_gap
@@ -65,6 +65,7 @@ def build_model(
         solvers: A solvers.yaml to lay over the defaults.
         target: The share of each habitat to connect; overrides their own.
     """
+    require_instance(instance)
     instance = instance.with_target(target)
     if load_registry(solvers).connects(formulation):
         require_feasible(instance)
@@ -104,6 +105,8 @@ def solve_model(
     origin = getattr(model, "gbpmodels_origin", None)
     if not isinstance(origin, Origin):
         raise InputError("solve_model takes a model that build_model made")
+    if callable(separators):
+        separators = [separators]
     settings = Settings(
         backend=backend,
         time_limit=time_limit,
@@ -225,6 +228,9 @@ def _result(blank: Result, found: Found, origin: Origin, settings: Settings) -> 
         raise SolverError(f"{blank.backend} gave a plan that breaks a row of the model")
     for variable, value in zip(found.model.variables, search.best_point.tolist(), strict=True):
         variable.set_value(value, skip_validation=True)
+    if origin.own_check is not None:
+        note = f"The plan is for the requirement of {origin.formulation}, and passes its check."
+        blank = replace(blank, notes=(note,))
     objective = None if _minimises_cost(found.model, instance) else found.value
     return with_plan(blank, instance, plan, bound, search.clock, objective, origin.own_check)
 

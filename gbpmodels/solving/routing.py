@@ -98,9 +98,7 @@ class Router:
     def without_backend(self, name: str, kind: Kind) -> Choice:
         entry = self.registry.formulation(name)
         if kind == "targets" and not entry.method.targets:
-            raise self.refusal(
-                name, "it connects every habitat wholly, and takes no target below 1"
-            )
+            raise self.refusal(name, "it takes no target below 1")
         if (self.variant.habitats if kind == "targets" else kind) not in entry.method.applies_to:
             takes = listing(entry.method.applies_to)
             raise self.refusal(name, f"{self.variant.reason}, and it takes {takes} habitats only")
@@ -161,7 +159,8 @@ class Router:
         for name, entry in self.registry.formulations.items():
             with suppress(InputError):
                 method = entry.method
-                if suits(method, targets) and self.variant.habitats in method.applies_to:
+                fits = suits(method, targets) and self.variant.habitats in method.applies_to
+                if fits and self.registry.is_plain(name):
                     check = getattr(method, "check", None)
                     if check is not None and self.problem is not None:
                         call_with_options(check, entry.options, self.problem)

@@ -32,7 +32,7 @@ class Settings:
     scheduler: str | None = None
 
     def __post_init__(self) -> None:
-        for name in ("time_limit", "gap", "threads", "seed", "max_cost"):
+        for name in ("time_limit", "gap", "threads", "seed", "max_cost", "jobs"):
             object.__setattr__(self, name, plain(getattr(self, name)))
         faults = []
         if self.time_limit is not None and not _within(self.time_limit, 0, math.inf):

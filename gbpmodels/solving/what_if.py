@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from gbpmodels.landscape.instance import Instance, changed
+from gbpmodels.landscape.instance import Instance, changed, require_instance
 from gbpmodels.landscape.parts import Crossing, Habitat, Id
-from gbpmodels.support.errors import InputError, listing, nearest, quote, raise_faults, unknown
+from gbpmodels.support.errors import listing, nearest, quote, raise_faults, unknown
 from gbpmodels.support.exact import Number
 
 CrossingName = Crossing | Id | tuple[Id, Id]
@@ -22,8 +22,7 @@ def what_if(
     target: Number | None = None,
 ) -> tuple[Instance, frozenset[int]]:
     """The changed instance, whose crossings keep their positions, and the required positions."""
-    if not isinstance(instance, Instance):
-        raise InputError(f"{quote(instance)} is not an Instance; read a file with gbpmodels.load")
+    require_instance(instance)
     instance = instance.with_target(target)
     require, forbid, exclude = _listed(require), _listed(forbid), _listed(exclude)
     if not (require or forbid or exclude or species is not None):

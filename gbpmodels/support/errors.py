@@ -3,10 +3,13 @@
 import difflib
 import json
 import logging
+import sysconfig
 import threading
+import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
+from pathlib import Path
 
 notices = logging.getLogger("gbpmodels")
 
@@ -45,7 +48,20 @@ def blamed_on(culprit: str) -> Iterator[None]:
     except GbpError:
         raise
     except Exception as error:
-        raise SolverError(f"{culprit} failed: {type(error).__name__}: {error}") from error
+        what = f"{type(error).__name__}: {error}{_line_of(error)}"
+        raise SolverError(f"{culprit} failed: {what}") from error
+
+
+def _line_of(error: Exception) -> str:
+    """The last place that the error passed in code which is neither ours nor a library's."""
+    installed = (
+        str(Path(__file__).parents[1]),
+        *map(sysconfig.get_path, ("stdlib", "purelib")),
+        "<",
+    )
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if not frame.filename.startswith(installed)]
+    return f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
 
 
 @contextmanager

@@ -17,5 +17,5 @@ def require_extra(extra: str, purpose: str) -> None:
     if not all(map(find_spec, _MODULES[extra])):
         raise InputError(
             f"{purpose} needs the extra gbpmodels[{extra}]; "
-            f'install it again as before, with ".[{extra}]" in place of "."'
+            f'install it again with that extra: in a clone, pip install ".[{extra}]"'
         )

@@ -20,7 +20,13 @@ class Tabular:
         return str(_notebook().html_of(self))
 
 
-class Mappable(Tabular):
+class Plottable(Tabular):
+    def plot(self) -> Any:
+        """Its map, or for a curve its plot, as a matplotlib Figure."""
+        return _notebook().figure_of(self)
+
+
+class Mappable(Plottable):
     """What has crossings on a map."""
 
     def to_geodataframe(self, layer: str | None = None) -> Any:
@@ -31,7 +37,3 @@ class Mappable(Tabular):
                 GeoPackage. None gives the rows of `to_dataframe`, each with its site.
         """
         return _notebook().geodataframe_of(self, layer)
-
-    def plot(self) -> Any:
-        """Its map, as a matplotlib Figure."""
-        return _notebook().figure_of(self)

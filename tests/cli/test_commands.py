@@ -83,6 +83,13 @@ def test_a_wrong_plan_fails(cli, change, message):
     assert message in cli("verify", SMALL / "sites.json", "plan.json", code=1).stdout
 
 
+def test_a_plan_for_some_species_verifies_for_those(cli):
+    cli("convert", "-o", "example.json")
+    cli("run", "example.json", "--species", "lynx", "-o", "plan.csv")
+    cli("verify", "example.json", "plan.csv", code=1)
+    assert cli("verify", "example.json", "plan.csv", "--species", "lynx", "--json")["valid"]
+
+
 def test_inspect(cli):
     facts = cli("inspect", SMALL / "k4-triangles.json", "--json")
     assert facts["variant"] == {"costs": "weighted", "habitats": "face"}

@@ -32,6 +32,10 @@ def print_trials(instance: Instance, title: str, trials: Sequence[Trial]) -> Non
         remark = record.get("reason") or " ".join(record["notes"][:1])
         if record.get("stop_reason") == "presolve":
             remark = "presolve decided every crossing; --no-presolve compares the formulations"
+        elif "objective" in record:
+            remark = (
+                f"the status and bound are for its own objective, {amount(record['objective'])}"
+            )
         elif not remark and record["stop_reason"] != "heuristic":
             remark = STOP_REASONS[record["stop_reason"]]
         if remark:

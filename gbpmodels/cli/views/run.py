@@ -53,6 +53,10 @@ def print_result(instance: Instance, title: str, result: Result) -> None:
         facts.append(
             ("Cost", f"{amount(result.cost)}, for {counted(len(result.crossings), 'crossing')}")
         )
+    if result.objective is not None:
+        facts.append(
+            ("Objective", f"{amount(result.objective)}; the status and bound are for this")
+        )
     if result.bound is not None:
         gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
         facts.append(("Bound", amount(result.bound) + gap))

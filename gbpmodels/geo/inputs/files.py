@@ -34,7 +34,7 @@ class Files:
         is_folder = source.path.suffix.lower() == ".gdb" and source.path.is_dir()
         if not (source.frame or is_file(source.path) or is_folder):
             raise InputError(f"{source.path}: no such file")
-        self.tallies.append(Tally(flag, source))
+        self.tallies.append(Tally(flag, source.known_by(flag)))
         return self.tallies[-1]
 
     def tallies_for(self, flag: str, sources: Iterable[Source]) -> list[Tally]:

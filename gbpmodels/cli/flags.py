@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from gbpmodels.cli.command import tell
-from gbpmodels.support.errors import InputError, quote
+from gbpmodels.support.errors import InputError, notices, quote
 from gbpmodels.support.exact import Number, amount_fault, to_fraction, to_number
 
 if TYPE_CHECKING:
@@ -102,7 +102,10 @@ def exact_amount(flag: str, text: str) -> Number:
         raise InputError(f"{flag} {quote(text)} is not a number; write it like 1250.5") from None
     if why := amount_fault(value):
         raise InputError(f"{flag} {quote(text)} {why}")
-    return to_number(to_fraction(value))
+    number = to_number(to_fraction(value))
+    if re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{2}0", text):
+        notices.warning(f"{flag} {text} was read as {number}; write no thousands separators")
+    return number
 
 
 def amounts(

@@ -17,6 +17,12 @@ from gbpmodels.support.exact import LARGEST, Number, to_fraction, to_number
 _CODES = r"EUR|USD|GBP|CHF|CAD|AUD|SEK|NOK|DKK|PLN|CZK|INR|JPY|CNY|BRL|[Ee]uros?|kr\.?|zł|Kč|Fr\."
 _SIGNS = re.escape("".join(c for c in map(chr, range(0x2100)) if unicodedata.category(c) == "Sc"))
 _CURRENCY = re.compile(rf"{_CODES}|(?:US|[ACR])?[{_SIGNS}]")
+_MULTIPLE = (
+    r"(?<![^\W_])(?i:[kmt]|mi[ol]l?\.?|[mb]n|tsd\.?|(?:thousand|[mb]illion)s?|1?[,.' ]?000s?)"
+)
+_UNIT = re.compile(
+    rf"(?:{_MULTIPLE}(?: of)?[ _]?)?(?:{_CURRENCY.pattern})(?:[ _]?(?:in )?{_MULTIPLE}(?!\w))?"
+)
 _SPACES = "[ '\u2019\xa0\u2009\u202f]"
 _FULL_WIDTH = {0xFEE0 + ord(c): c for c in "0123456789.,-"}
 _DAMAGED = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|FORMULA .*)|[0-9]([.,][0-9]+)?E\+[0-9]{2}")
@@ -127,14 +133,19 @@ def _evident_mark(
     return marks.pop() if bare_points or (not grouped and len(marks) == 1) else None
 
 
-def currency_of(cells: Iterable[Cell]) -> str | None:
-    """The currency that a column of prices or its header names, as it is written there."""
+def currency_of(header: str, cells: Iterable[Cell]) -> str | None:
+    """The currency that a column of prices names, as it is written there: "million EUR" too."""
+    if unit := _UNIT.search(header):
+        return unit.group().strip()
     matches = (_CURRENCY.search(cell) for cell in cells if isinstance(cell, str))
     return next((match.group() for match in matches if match), None)
 
 
 def same_currency(first: str, second: str) -> bool:
-    return (_currency(first) or first) == (_currency(second) or second)
+    def meaning(unit: str) -> tuple[str | None, str]:
+        return _currency(unit), _CURRENCY.sub("", unit).strip().casefold()
+
+    return meaning(first) == meaning(second)
 
 
 def _currency(text: str) -> str | None:

@@ -209,7 +209,7 @@ class _Loader:
         self.tables["edges"] = table
         document: dict[str, Any] = {"edges": crossing_records(table, self.options, self.faults)}
         for k in Columns(CROSSING_HEADERS, self.options).matches("cost", table.header):
-            if currency := currency_of([table.header[k], *dict.fromkeys(table.cells(k))]):
+            if currency := currency_of(table.header[k], dict.fromkeys(table.cells(k))):
                 document["currency"] = currency
         return document
 

@@ -1,33 +1,29 @@
 """Plan files: the crossings to build, as JSON or as a table."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import partial
 from itertools import compress
 from typing import Any, NamedTuple
 
-from gbpmodels.formats.cells import id_mapping, number_column, text_of
+from gbpmodels.formats.cells import number_column, text_of
 from gbpmodels.formats.column import Column
 from gbpmodels.formats.delimited import cell_text, header_of
 from gbpmodels.formats.headers import CROSSING_HEADERS
-from gbpmodels.formats.instance_tables import flat
 from gbpmodels.formats.json_text import check_version, read_json
 from gbpmodels.formats.marks import is_mark, is_marked, status_of
+from gbpmodels.formats.plan_rows import PLACE, Matcher
 from gbpmodels.formats.reading import StrPath, suffix_of
-from gbpmodels.formats.table import Columns, TableOptions, header_key
+from gbpmodels.formats.table import BY_SHAPE, Columns, TableOptions, header_key
 from gbpmodels.formats.tables import TABLE_SUFFIXES, read_table
 from gbpmodels.formats.unused_columns import notice_unused
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Crossing
-from gbpmodels.landscape.records import Record, crossing_record
+from gbpmodels.landscape.records import Record
 from gbpmodels.problem.result import PLAN_VERSION
 from gbpmodels.support.errors import InputError, listing, quote, raise_faults
 from gbpmodels.support.exact import Number, amount_fault
 
 _BUILT = re.compile("(plan)*(built|build|selected|chosen|solution|inplan)")
-# The key under which a table's record says where it stands. No trimmed header has this form.
-_PLACE = " place"
 
 
 class StoredPlan(NamedTuple):
@@ -46,46 +42,10 @@ def read_plan(path: StrPath, instance: Instance, options: TableOptions) -> Store
     )
     records, method = document["crossings"], document.get("formulation")
     records = _built(records, instance, str(path))
-    # A table cannot tell 7 from "7".
-    key = text_of if from_table else lambda value: value
-    sites = defaultdict(list)
-    for crossing in instance.crossings:
-        sites[frozenset([key(crossing.source), key(crossing.target)])].append(crossing)
-    crossings, faults = [], []
-    for record in records:
-        if from_table and frozenset([record["source"], record["target"]]) not in sites:
-            record.update(source=_whole(record["source"]), target=_whole(record["target"]))
-        unused = sites[frozenset([record["source"], record["target"]])]
-        fitting = [
-            crossing
-            for crossing in unused
-            if record.get("cost", crossing.cost) == crossing.cost
-            and (
-                "id" not in record
-                or (
-                    crossing.id is not None
-                    and key(crossing.id) in (record["id"], _whole(record["id"]))
-                )
-            )
-        ]
-        if fitting:
-            best = min(fitting, key=partial(_unlikeness, record))
-            unused.remove(best)
-            crossings.append(best)
-        else:
-            price = f" at cost {record['cost']}" if "cost" in record else ""
-            faults.append(
-                f"crossing {record['source']}-{record['target']}{price} is not in the instance, "
-                "or is listed too often"
-            )
+    crossings, faults = Matcher(instance, from_table).crossings_of(records)
     return StoredPlan(
         crossings, document.get("cost"), faults, method if isinstance(method, str) else None
     )
-
-
-def _whole(cell: Any) -> Any:
-    """12.0 is how a column of floats spells the id 12."""
-    return str(id_mapping([cell])[cell]) if cell and isinstance(cell, str) else cell
 
 
 def _built(records: list[Record], instance: Instance, place: str) -> list[Record]:
@@ -98,10 +58,10 @@ def _built(records: list[Record], instance: Instance, place: str) -> list[Record
         Column.of(
             key,
             [cell_text(record.get(key)) for record in records],
-            lambda k: records[k].get(_PLACE, f"{place}, crossings[{k}]"),
+            lambda k: records[k].get(PLACE, f"{place}, crossings[{k}]"),
         )
         for key in header_of(records)
-        if key not in (*own, *CROSSING_HEADERS, "geometry", "essential", "proved", _PLACE)
+        if key not in (*own, *CROSSING_HEADERS, "geometry", "essential", "proved", PLACE)
     ]
     deciding = [c for c in columns if _BUILT.fullmatch(header_key(c.header))]
     if len(deciding) > 1:
@@ -115,18 +75,6 @@ def _built(records: list[Record], instance: Instance, place: str) -> list[Record
         lambda _: 'if it says what to build, call it "built"',
     )
     return records
-
-
-def _unlikeness(record: Record, crossing: Crossing) -> tuple[bool, bool, Number, bool]:
-    """Sites between the same patches are told apart by status, whom they serve, cost and score."""
-    ours = crossing_record(crossing, True)
-
-    def differs(key: str) -> bool:
-        stated, own = (cell_text(flat(dict(r)).get(key)) for r in (record, ours))
-        return stated != own
-
-    other_status = crossing.status != record.get("status", "candidate")
-    return other_status, differs("serves"), crossing.cost, differs("site_score")
 
 
 def _document(path: StrPath) -> dict[str, Any]:
@@ -153,21 +101,29 @@ def _record_faults(records: Sequence[Any]) -> Iterator[str]:
 def _table_records(path: StrPath, options: TableOptions) -> list[Record]:
     # A plan has our own headers, whatever the instance's table calls its columns.
     columns = Columns(CROSSING_HEADERS, TableOptions())
-    is_header = columns.present("source", "target")
-    table = read_table(path, is_header, "source and target", options.encoding, "crossings")
+    by_ends, by_id = columns.present("source", "target"), columns.present("id")
+    table = read_table(
+        path,
+        lambda header: by_ends(header) or (BY_SHAPE if by_id(header) else 0),
+        "source and target, or id",
+        options.encoding,
+        "crossings",
+    )
     found = table.locate(columns)
+    headers = ["structure" if header_key(h) == "structure" else h for h in table.header]
     records: list[Record] = [
-        {header: row[k] for k, header in enumerate(table.header) if k not in found.values()}
+        {header: row[k] for k, header in enumerate(headers) if k not in found.values()}
+        | ({"serves": ""} if "serves" in found else {})
         | {name: text_of(row[k]) for name, k in found.items() if row[k] != "" and name != "cost"}
-        | {_PLACE: table.at(r)}
+        | {PLACE: table.at(r)}
         for r, row in enumerate(table.rows)
     ]
     for record in records:
         record["status"] = status_of(record.get("status", "")) or record["status"]
     faults = [
-        f"{table.at(k)}: the source or the target is blank"
+        f"{table.at(k)}: the source or the target is blank, and there is no id"
         for k, record in enumerate(records)
-        if "source" not in record or "target" not in record
+        if "id" not in record and ("source" not in record or "target" not in record)
     ]
     if "cost" in found:
         costs = number_column(table, found["cost"], options.decimal, faults)

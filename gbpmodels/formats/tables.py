@@ -31,6 +31,7 @@ def read_batches(
     sheet: str,
     size: int | None,
     sheet_is_required: bool = False,
+    remedy: str = "",
 ) -> Iterator[Table]:
     """With a `size`, a text file comes that many rows at a time, and is never held whole."""
     if isinstance(path, Frame):
@@ -43,7 +44,7 @@ def read_batches(
         sheets = read_sheets(path)
         if sheet_is_required and header_key(sheet) not in map(header_key, sheets):
             raise InputError(f"{path}: {unknown('sheet', sheet, sheets)}")
-        return iter([table_in(sheets, str(path), is_header, wanted, sheet)])
+        return iter([table_in(sheets, str(path), is_header, wanted, sheet, remedy)])
     if size is None:
         text: Iterator[str] = io.StringIO(read_text(path, encoding), newline="")
     else:
@@ -51,7 +52,9 @@ def read_batches(
     return delimited_tables(text, str(path), is_header, wanted, size)
 
 
-def table_in(sheets: Sheets, path: StrPath, is_header: HeaderTest, wanted: str, name: str) -> Table:
+def table_in(
+    sheets: Sheets, path: StrPath, is_header: HeaderTest, wanted: str, name: str, remedy: str = ""
+) -> Table:
     """The sheet called `name`, or else the only one that has such a header."""
     named = {
         title: lines for title, lines in sheets.items() if header_key(title) == header_key(name)
@@ -63,7 +66,8 @@ def table_in(sheets: Sheets, path: StrPath, is_header: HeaderTest, wanted: str, 
     }
     if len(headers) > 1:
         titles = listing(map(quote, headers))
-        raise InputError(f"{path}: the sheets {titles} could each be the {name}; call one {name}")
+        remedy = remedy or f"call one {name}"
+        raise InputError(f"{path}: the sheets {titles} could each be the {name}; {remedy}")
     if not headers:
         title, lines = next(iter((named or sheets).items()), ("", []))
         place = sheet_place(path, title) if len(named or sheets) == 1 else f"{path}, any sheet"

@@ -87,6 +87,12 @@ def _instance(recipe: Recipe, files: Files) -> Instance:
     crossings = [site.crossing for site in sites]
     habitats = habitats_of(ranges, crossings, recipe.parts)
 
+    if recipe.sites is not None and recipe.cost is None and len(habitats) > len(ranges):
+        notices.warning(
+            "your --sites are the only candidates, which may be why ranges fall into parts; "
+            "with --cost, every border gets one too"
+        )
+
     step("choosing the sites")
     collisions = given.roadkill.on_borders(stretches, recipe.reach) if given.roadkill else None
     species = users_of(crossings, habitats, ranges)

@@ -53,7 +53,7 @@ def notice_idle_roads(roads: Roads, land: Land, area: Area) -> None:
             f"{counted(len(stretches), 'long road')} with the same patch on both sides, "
             f"and so with no crossing: {places}. Animals are taken to walk around its end. "
             "At a coast, give the land as --boundary; where the map ends, a smaller --bbox; "
-            "at a gap, --snap"
+            "at a gap, --snap; where patches were merged, a lower --min-area"
         )
 
 

@@ -1,5 +1,6 @@
 """Crossings at places that the user drew: candidate sites, and what is there already."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -12,7 +13,14 @@ from gbpmodels.formats.cells import currency_of, share_column, text_of
 from gbpmodels.formats.evidence import chosen_for
 from gbpmodels.formats.instance_tables import status_remedy
 from gbpmodels.formats.marks import NotUnderstoodError, is_marked, status_of
-from gbpmodels.formats.table import Cell, Table, TableOptions, header_key, notice_later_columns
+from gbpmodels.formats.table import (
+    Cell,
+    Columns,
+    Table,
+    TableOptions,
+    header_key,
+    notice_later_columns,
+)
 from gbpmodels.formats.unused_columns import notice_unused
 from gbpmodels.geo.crossings import Stretches
 from gbpmodels.geo.geojson import position
@@ -23,7 +31,7 @@ from gbpmodels.geo.site import Site
 from gbpmodels.geo.structures import TYPE_HEADERS
 from gbpmodels.landscape.checks import RESERVED, STATUSES
 from gbpmodels.landscape.parts import Crossing, CrossingStatus
-from gbpmodels.landscape.records import OWN
+from gbpmodels.landscape.records import LIKE_A_PRICE, OWN
 from gbpmodels.support.errors import InputError, counted, listing, notices, quote, raise_faults
 from gbpmodels.support.exact import Number
 
@@ -41,11 +49,13 @@ class Drawn(NamedTuple):
 
 
 def candidate_sites(layer: Layer, tally: Tally, options: TableOptions, need_prices: bool) -> Drawn:
-    price = _header(layer, options.columns, "cost", "cost", "price")
+    price = _price_header(layer, options.columns)
     if price is None and need_prices:
         raise InputError(
             f"{layer.place}: no column is called cost; name it with --column cost=NAME"
         )
+    if price is None and "cost" not in options.columns:
+        _notice_meant_as(layer, "cost", LIKE_A_PRICE, "the sites' prices")
     statuses = np.full(len(layer.shapes), "candidate", object)
     used = [price or ""]
     if header := _header(layer, options.columns, "status", "status"):
@@ -63,7 +73,7 @@ def candidate_sites(layer: Layer, tally: Tally, options: TableOptions, need_pric
             notices.warning(f"{layer.place}: column {quote(name)} was not used; {remedy}")
     drawn = Drawn(replace(layer, columns=own), tally, [0] * len(statuses), statuses.tolist())
     if price is not None:
-        currency = currency_of([price, *layer.columns[price]])
+        currency = currency_of(price, layer.columns[price])
         drawn = drawn._replace(prices=prices_in(layer, price, options.decimal), currency=currency)
     return _with_later_columns(drawn, options)
 
@@ -78,6 +88,8 @@ def _with_later_columns(drawn: Drawn, options: TableOptions) -> Drawn:
     table = Table(layer.place, list(headers.values()), layer.numbers.tolist(), rows)
     found = {name: k for k, name in enumerate(headers)}
     notice_later_columns(table, found)
+    if "serves" not in found and "serves" not in options.columns:
+        _notice_meant_as(layer, "serves", "(?i)speci|serv|taxon", "the species that can use each")
     if "site_score" in found:
         faults: list[str] = []
         scores = share_column(table, found["site_score"], options.decimal, faults)
@@ -113,6 +125,23 @@ def existing_sites(layer: Layer, tally: Tally, options: TableOptions, typed: boo
 def _header(layer: Layer, chosen: Mapping[str, str], name: str, *usual: str) -> str | None:
     named = chosen_for(name, chosen, list(layer.columns))
     return layer.find(*(usual if named is None else filter(None, [named])))
+
+
+def _price_header(layer: Layer, chosen: Mapping[str, str]) -> str | None:
+    """A unit may follow the name, as in "cost (EUR)"."""
+    usual, headers = ("cost", "price"), list(layer.columns)
+    with_unit = Columns({"cost": usual}, TableOptions()).matches("cost", headers)
+    spare = headers[with_unit[0]] if with_unit and chosen.get("cost") != "" else None
+    return _header(layer, chosen, "cost", *usual) or spare
+
+
+def _notice_meant_as(layer: Layer, name: str, likely: str, meaning: str) -> None:
+    for header in layer.columns:
+        if re.search(likely, header):
+            notices.warning(
+                f"{layer.place}: column {quote(header)} was not used; if it holds {meaning}, "
+                f'pass --column "{name}={header}"'
+            )
 
 
 def _status(cell: Cell) -> CrossingStatus:
@@ -154,6 +183,7 @@ def at_sites(
             raise InputError(f"{layer.place}: site {label} has no price; fill it in")
         if status == "candidate" and stretches.no_build.intersects(link.convex_hull):
             status = "forbidden"
+            remarks["forbade {} on --no-build land"].append((0, label))
         if stretches.roads.distinct(*stretches.barriers[k]):
             remarks["took {} to span both of two barriers that run side by side"].append((0, label))
         score = None if drawn.scores is None else drawn.scores[feature]

@@ -63,7 +63,7 @@ def read_materials(recipe: Recipe, files: Files) -> Materials:
     currencies = [sites.currency for sites in drawn] + [structures.currency if structures else None]
     if isinstance(recipe.cost, str):
         headers = [(layer, layer.column(recipe.cost).header) for layer in barriers]
-        currencies += [currency_of([header, *layer.columns[header]]) for layer, header in headers]
+        currencies += [currency_of(header, layer.columns[header]) for layer, header in headers]
     roads = Roads(barriers, recipe.road_name)
     currency = _one_currency(list(filter(None, currencies)))
     return Materials(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from gbpmodels.formats.cells import currency_of, name_faults, number_column, text_of
 from gbpmodels.formats.evidence import chosen_for
+from gbpmodels.formats.headers import is_total
 from gbpmodels.formats.instance_tables import served_names
 from gbpmodels.formats.marks import is_missing
 from gbpmodels.formats.reading import suffix_of
@@ -23,7 +24,7 @@ HEADERS = {
     "cost": ("cost", "costs", "price"),
     "serves": ("serves", "species", "species_served", "served_species"),
 }
-_EVERYONE = ("", "all", "allspecies", "any")
+_EVERYONE = ("all", "allspecies", "any")
 
 
 class Structure(NamedTuple):
@@ -96,10 +97,14 @@ def served_species(
     cell: Cell, known: Collection[str], present: Collection[str], place: str
 ) -> tuple[str, ...] | None:
     """None for all. Species that are `known` from the files may not be `present` in the area."""
-    if text_of(cell) not in known and (
-        is_missing(cell) or (header_key(cell) in _EVERYONE and cell != "[]")
-    ):
-        return None
+    if (text := text_of(cell)) not in known and text != "[]":
+        if text in ("", "NA", "NaN") or header_key(text) in _EVERYONE:
+            return None
+        if is_missing(text) or not header_key(text):
+            raise InputError(
+                f"{place}: serves {quote(text)} could mean all species or none; leave it blank "
+                "for all, or write [] for none"
+            )
     names = served_names(cell, known, place)
     raise_faults(
         [
@@ -140,7 +145,9 @@ def read_structures(tally: Tally, options: TableOptions) -> Structures:
             faults.append(
                 f"{table.at(k)}: the type {quote(name)} is repeated; list its species in one cell"
             )
-        if is_missing(cell):
+        if is_total(name):
+            faults.append(f"{table.at(k)}: {quote(name)} is no type of structure; remove the row")
+        elif is_missing(cell):
             faults.append(f"{table.at(k)}: {quote(name)} has no cost")
         elif cost is not None and (why := amount_fault(cost)):
             faults.append(f"{table.at(k)}: cost {quote(cost)} {why}")
@@ -151,5 +158,5 @@ def read_structures(tally: Tally, options: TableOptions) -> Structures:
             Structure(name, cost or 0, serves, table.at(k))
             for k, (name, cost, serves) in enumerate(rows)
         ],
-        currency_of([table.header[found["cost"]], *table.cells(found["cost"])]),
+        currency_of(table.header[found["cost"]], table.cells(found["cost"])),
     )

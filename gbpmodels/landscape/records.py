@@ -20,6 +20,7 @@ Record = dict[str, Any]
 # is written with this mark.
 LATER_KEYS = {"edges": ("serves", "site_score"), "habitats": ("amounts", "amount", "target_share")}
 OWN = " (own)"
+LIKE_A_PRICE = "(?i)[ck]ost|pr(ice|eis|ix)"
 # A graph with this attribute at 2 has our later keys. A plain `version` is its author's.
 VERSION_KEY = "gbpmodels_version"
 
@@ -133,7 +134,7 @@ def notice_default_costs(edges: Sequence[Record], origin: str, remedy: str) -> N
     elif unpriced:
         ours = (*RESERVED["edges"], "key", "site_score")
         own = {k: v for k, v in unpriced[0].items() if k not in ours}
-        likely = [key for key in own if re.search("(?i)weight|[ck]ost|pr(ice|eis|ix)", key)]
+        likely = [key for key in own if re.search(f"{LIKE_A_PRICE}|weight", key)]
         likely += [key for key, value in own.items() if type(value) in (int, float)]
         if likely:
             notices.warning(

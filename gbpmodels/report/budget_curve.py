@@ -43,7 +43,7 @@ def budget_curve_view(instance: Instance, title: str, plans: Sequence[BudgetPlan
         record | {key: "; ".join(record[key]) for key in ("adds", "drops")} | share_columns(plan)
         for record, plan in zip(changes, plans, strict=True)
     ]
-    plot = partial(_plot, title, changes, plans[0].partial)
+    plot = partial(_plot, title, instance.attributes.get("currency"), changes, plans[0].partial)
     views = [
         (plan.budget, budget_view(instance, title, plan)) for plan in plans if plan.cost is not None
     ]
@@ -56,8 +56,10 @@ def budget_curve_view(instance: Instance, title: str, plans: Sequence[BudgetPlan
     )
 
 
-def _plot(title: str, records: Sequence[Record], by_share: bool, path: Path | None) -> Any:
-    from gbpmodels.report.figures import figure_at
+def _plot(
+    title: str, currency: object, records: Sequence[Record], by_share: bool, path: Path | None
+) -> Any:
+    from gbpmodels.report.figures import figure_at, label_as_cost
 
     steps = [record for record in records if record["cost"] is not None]
     changes = [step for step in steps if step["adds"] or step["drops"]][:MOST_STEPS_NAMED]
@@ -77,13 +79,13 @@ def _plot(title: str, records: Sequence[Record], by_share: bool, path: Path | No
                     printable(f"{number}.  {'; '.join(parts)}"), 62, subsequent_indent="     "
                 )
             )
-        unproved = " (hollow: not proved)" if "white" in fills else ""
         weighed = (
             "sum of weight times connected share"
             if by_share
             else "weight of the connected habitats"
         )
-        axes.set(xlabel="cost" + unproved, ylabel=weighed)
+        axes.set_ylabel(weighed)
+        label_as_cost(axes.xaxis, currency, "white" not in fills)
         axes.set_title(printable(title), weight="bold")
         axes.grid(alpha=0.25)
         key.set_axis_off()

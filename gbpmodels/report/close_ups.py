@@ -91,7 +91,8 @@ class CloseUps:
             yield "from", cell_text(own.get("section_from"))
             yield "to", cell_text(own.get("section_to"))
         if "collisions" in own:
-            yield "Collisions", cell_text(own["collisions"])
+            whose = "" if crossing.serves is None else ", without species that it does not serve"
+            yield "Collisions", cell_text(own["collisions"]) + whose
 
 
 def _how_far(metres: float | None) -> str:

@@ -7,11 +7,14 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import matplotlib
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from matplotlib.transforms import Bbox
 
 from gbpmodels.formats.writing import replacing
+from gbpmodels.report.words import printable
 
 _DPI = 150
 
@@ -48,3 +51,11 @@ def _laid_out(figure: Figure) -> Bbox:
         engine.execute(figure)
     figure.set_layout_engine(None)
     return figure.get_tightbbox()
+
+
+def label_as_cost(axis: Axis, currency: object, all_proved: bool) -> None:
+    """With the amounts in full, and not as fractions of 1e7."""
+    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))
+    unit = f" in {printable(currency)}" if isinstance(currency, str) else ""
+    axis.set_label_text(f"cost{unit}" + ("" if all_proved else " (hollow: not proved)"))

@@ -135,7 +135,9 @@ def share_facts(plan: WithShares) -> list[tuple[str, str]]:
     if not plan.species:
         return []
     before, after = map(share_text, mean_shares(plan.species))
-    return [("Mean share connected", f"{after}, from {before}")]
+    is_split = any(species.parts > 1 for species in plan.species)
+    within = ", within parts that no crossing joins" if is_split else ""
+    return [("Mean share connected", f"{after}, from {before}{within}")]
 
 
 def result_view(instance: Instance, title: str, result: Result) -> PlanView:

@@ -35,11 +35,18 @@ def target_curve_view(
         for target, result in results.items()
         if result.cost is not None
     ]
-    return CurveView(title, "targets", document, table, partial(_plot, title, results), plans)
+    return CurveView(
+        title,
+        "targets",
+        document,
+        table,
+        partial(_plot, title, instance.attributes.get("currency"), results),
+        plans,
+    )
 
 
-def _plot(title: str, results: Mapping[Number, Result], path: Path | None) -> Any:
-    from gbpmodels.report.figures import figure_at
+def _plot(title: str, currency: object, results: Mapping[Number, Result], path: Path | None) -> Any:
+    from gbpmodels.report.figures import figure_at, label_as_cost
 
     found = {100 * float(target): r for target, r in results.items() if r.cost is not None}
     costs = [float(result.cost or 0) for result in found.values()]
@@ -48,8 +55,8 @@ def _plot(title: str, results: Mapping[Number, Result], path: Path | None) -> An
         axes = figure.subplots()
         axes.plot(list(found), costs, color=COLOURS["road"])
         axes.scatter(list(found), costs, c=fills, edgecolors=COLOURS["build"], zorder=3)
-        unproved = " (hollow: not proved)" if "white" in fills else ""
-        axes.set(xlabel="target: % of each habitat in one piece", ylabel="cost" + unproved)
+        axes.set_xlabel("target: % of each habitat in one piece")
+        label_as_cost(axes.yaxis, currency, "white" not in fills)
         axes.set_ylim(bottom=0)
         axes.set_title(printable(title), weight="bold")
         axes.grid(alpha=0.25)

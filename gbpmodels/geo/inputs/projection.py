@@ -155,6 +155,8 @@ class Area:
             flipped = replace(layer, shapes=shapely.transform(layer.shapes, np.fliplr))
             swapped = shapely.intersects(self.shape, projected(self._near(flipped), self.crs)).any()
             cause = "its axes seem to be swapped" if swapped else "check the CRS of both"
+            if swapped and self.origin.place == "--bbox":
+                cause += ", or those of --bbox, which is WEST,SOUTH,EAST,NORTH"
             message = f"{layer.place} does not overlap the area; {cause}. {extent(layer)}; "
             if swapped or not optional:
                 raise InputError(message + extent(self.origin))

@@ -100,6 +100,7 @@ def _tables(source: Source, options: TableOptions, sheet: str) -> Iterator[Table
         source.layer or sheet,
         BATCH,
         sheet_is_required=source.layer is not None,
+        remedy=f"choose each as {source.path}::SHEET",
     )
 
 

@@ -9,6 +9,10 @@ from gbpmodels.support.errors import InputError, listing, quote, raise_faults
 LINES_ABOVE_HEADER = 50
 
 
+class NoHeaderError(InputError):
+    """No line of the file has the columns that were asked for."""
+
+
 def find_header(lines: Iterable[Line], is_header: HeaderTest) -> Line | None:
     """The line that passes for the header. Titles and notes may stand above it."""
     filled = (line for line in lines if any(cell != "" for cell in line[1]))
@@ -48,10 +52,10 @@ def _with_upper_row(upper: Line, lower: Line) -> Line:
     return lower[0], [low or up for up, low in zip_longest(upper[1], lower[1], fillvalue="")]
 
 
-def no_header(place: str, wanted: str, lines: Iterable[Line]) -> InputError:
+def no_header(place: str, wanted: str, lines: Iterable[Line]) -> NoHeaderError:
     widest = max((cells for _, cells in islice(lines, 5)), key=len, default=[])
     found = listing([quote(cell) for cell in widest if cell != ""], 8) or "nothing"
-    return InputError(
+    return NoHeaderError(
         f"{place}: no header with {wanted}; found {found}. "
         "Rename the columns, or map each with --column NAME=HEADER"
     )

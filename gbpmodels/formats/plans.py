@@ -10,10 +10,11 @@ from gbpmodels.formats.column import Column
 from gbpmodels.formats.delimited import cell_text, header_of
 from gbpmodels.formats.headers import CROSSING_HEADERS
 from gbpmodels.formats.json_text import check_version, read_json
+from gbpmodels.formats.layout import NoHeaderError
 from gbpmodels.formats.marks import is_mark, is_marked, status_of
 from gbpmodels.formats.plan_rows import PLACE, Matcher
 from gbpmodels.formats.reading import StrPath, suffix_of
-from gbpmodels.formats.table import BY_SHAPE, Columns, TableOptions, header_key
+from gbpmodels.formats.table import Columns, Table, TableOptions, header_key
 from gbpmodels.formats.tables import TABLE_SUFFIXES, read_table
 from gbpmodels.formats.unused_columns import notice_unused
 from gbpmodels.landscape.instance import Instance
@@ -101,14 +102,16 @@ def _record_faults(records: Sequence[Any]) -> Iterator[str]:
 def _table_records(path: StrPath, options: TableOptions) -> list[Record]:
     # A plan has our own headers, whatever the instance's table calls its columns.
     columns = Columns(CROSSING_HEADERS, TableOptions())
-    by_ends, by_id = columns.present("source", "target"), columns.present("id")
-    table = read_table(
-        path,
-        lambda header: by_ends(header) or (BY_SHAPE if by_id(header) else 0),
-        "source and target, or id",
-        options.encoding,
-        "crossings",
-    )
+
+    def table_with(*names: str) -> Table:
+        wanted = "source and target, or id"
+        return read_table(path, columns.present(*names), wanted, options.encoding, "crossings")
+
+    # One after the other, as a workbook may also have a sheet of patches with their ids.
+    try:
+        table = table_with("source", "target")
+    except NoHeaderError:
+        table = table_with("id")
     found = table.locate(columns)
     headers = ["structure" if header_key(h) == "structure" else h for h in table.header]
     records: list[Record] = [

@@ -91,8 +91,7 @@ class CloseUps:
             yield "from", cell_text(own.get("section_from"))
             yield "to", cell_text(own.get("section_to"))
         if "collisions" in own:
-            whose = "" if crossing.serves is None else ", without species that it does not serve"
-            yield "Collisions", cell_text(own["collisions"]) + whose
+            yield "Collisions", cell_text(own["collisions"])
 
 
 def _how_far(metres: float | None) -> str:

@@ -9,7 +9,7 @@ import subprocess
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import chdir, suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -84,12 +84,16 @@ class PyomoSolver:
                 return Availability(True, True, version, "through Pyomo")
         return Availability(False, detail=f"Pyomo finds no {self.executable or self.name}")
 
+    @property
+    def is_the_callers(self) -> bool:
+        """A child would not know of a solver that the caller's own code has registered."""
+        if self.name not in SolverFactory:
+            return False
+        return not SolverFactory.get_class(self.name).__module__.startswith("pyomo.")
+
     def call(self, function: Callable[[], Answer], stop: Callable[[], bool]) -> Answer:
-        # A child would not know of a solver that the caller's own code has registered.
-        if self.name in SolverFactory:
-            module = SolverFactory.get_class(self.name).__module__
-            if not module.startswith("pyomo."):
-                return function()
+        if self.is_the_callers:
+            return function()
         with borrowed_child() as child:
             return child.call(partial(_within, Path.cwd(), function), stop, _SECONDS_TO_HAND_IN)
 
@@ -196,7 +200,8 @@ def _solve(
 ) -> tuple[TerminationCondition, Vector | None]:
     model = _as_model(program)
     try:
-        results = backend.open().solve(model, load_solutions=False, **keywords)
+        solver = backend.open() if backend.is_the_callers else _opened(backend, Path.cwd())
+        results = solver.solve(model, load_solutions=False, **keywords)
         if len(results.solution):
             model.solutions.load_from(results)
     except subprocess.TimeoutExpired as error:
@@ -208,6 +213,12 @@ def _solve(
         return ending, None
     values = [x.value or 0.0 for x in model.x.values()]
     return ending, np.clip(values, program.lower, program.upper)
+
+
+@lru_cache(maxsize=8)
+def _opened(backend: PyomoSolver, folder: Path) -> OptSolver:
+    """Kept for the next round, as a new one starts the solver once just to ask for its version."""
+    return backend.open()
 
 
 def _lowest(program: Program, point: Vector) -> float:

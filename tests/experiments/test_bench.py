@@ -18,7 +18,9 @@ from pathlib import Path
 import gbpmodels
 
 def slowly(problem, clock):
-    time.sleep(0.15)
+    # Not on the triangle and the K4 with which each run warms up.
+    if len(problem.costs) > 6:
+        time.sleep(0.15)
     return problem.costs
 
 CRASH = gbpmodels.Algorithm(lambda problem, clock: os._exit(9), presolve=False)

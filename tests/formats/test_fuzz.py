@@ -60,6 +60,7 @@ def damaged(data, rng):
 
 
 def use(instance):
+    Path("copy.json").unlink(missing_ok=True)
     gbpmodels.save(instance, "copy.json")
     assert len(gbpmodels.load("copy.json").crossings) == len(instance.crossings)
     gbpmodels.solve(instance, "heuristic")
@@ -119,6 +120,8 @@ def test_damage_is_refused_with_a_message(name):
     original = path.read_bytes()
     READERS[name](path)
     for seed in range(ROUNDS):
+        # A new file is much quicker to write than an old one.
+        path.unlink()
         path.write_bytes(damaged(original, random.Random(seed)))
         try:
             READERS[name](path)

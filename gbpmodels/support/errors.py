@@ -54,11 +54,8 @@ def blamed_on(culprit: str) -> Iterator[None]:
 
 def _line_of(error: Exception) -> str:
     """The last place that the error passed in code which is neither ours nor a library's."""
-    installed = (
-        str(Path(__file__).parents[1]),
-        *map(sysconfig.get_path, ("stdlib", "purelib")),
-        "<",
-    )
+    libraries = map(sysconfig.get_path, ("stdlib", "purelib", "platlib"))
+    installed = (str(Path(__file__).parents[1]), *libraries, "<")
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if not frame.filename.startswith(installed)]
     return f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""

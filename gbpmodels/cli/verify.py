@@ -59,10 +59,10 @@ def verify(
         for fault in faults:
             say(f"  {fault}")
     else:
-        state = "is at its target" if instance.has_targets else "is connected"
-        state = (
-            f"has what {formulation} asks for" if _has_own_check(formulation, solvers) else state
-        )
+        if _has_own_check(formulation, solvers):
+            state = f"has what {formulation} asks for"
+        else:
+            state = "is at its target" if instance.has_targets else "is connected"
         size = counted(len(stored.crossings), "crossing")
         say(
             f"The plan is valid: every habitat {state}, by {size} for {amount(verdict.cost)}.",

@@ -1,5 +1,6 @@
 """Whether the answers of several methods on one instance can all be true."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -18,16 +19,16 @@ class Claim(NamedTuple):
 
 def disagreements(claims: Sequence[Claim]) -> list[str]:
     """A sentence for each claim that a plan for the same question refutes."""
+    plans = defaultdict(list)
+    for claim in claims:
+        if claim.cost is not None:
+            plans[claim.question].append((to_fraction(claim.cost), claim.who, claim.cost))
+    cheapest = {question: min(own) for question, own in plans.items()}
     found = []
     for who, question, status, _, bound in claims:
-        plans = [
-            (to_fraction(other.cost), other.who, other.cost)
-            for other in claims
-            if other.question == question and other.cost is not None
-        ]
-        if not plans:
+        if question not in cheapest:
             continue
-        least, winner, cost = min(plans)
+        least, winner, cost = cheapest[question]
         if status == "infeasible":
             found.append(f"{who} claims that there is no plan, but {winner} has a plan for {cost}")
         elif bound is not None and to_fraction(bound) > least:

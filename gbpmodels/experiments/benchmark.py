@@ -17,7 +17,8 @@ from gbpmodels.experiments.worker import Job, run_isolated
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.problem.graphs import components
 from gbpmodels.solving.inspection import intersection_rate
-from gbpmodels.support.clock import Advance, Clock
+from gbpmodels.support.advance import Advance
+from gbpmodels.support.clock import Clock
 from gbpmodels.support.errors import SolverError
 from gbpmodels.support.pool import open_pool
 

@@ -16,7 +16,8 @@ from gbpmodels.registry.loading import load_registry
 from gbpmodels.solving.pipeline import solve_with
 from gbpmodels.solving.settings import Settings
 from gbpmodels.solving.what_if import what_if
-from gbpmodels.support.clock import Advance, Clock, deferred_interrupts, unwatched
+from gbpmodels.support.advance import Advance, unwatched
+from gbpmodels.support.clock import Clock, deferred_interrupts
 from gbpmodels.support.errors import (
     BackendUnavailableError,
     GbpError,

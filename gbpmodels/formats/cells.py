@@ -194,6 +194,11 @@ def id_mapping(cells: Iterable[Cell]) -> dict[Cell, Id]:
     return {cell: int(text) if numeric else text for cell, text in texts.items()}
 
 
+def id_text(cell: Cell) -> str:
+    """The id that one cell spells, whatever stands beside it: 12.0 is "12"."""
+    return str(id_mapping([cell]).get(cell, ""))
+
+
 def own_values(cells: Sequence[Cell]) -> Sequence[Any]:
     """A column of the user's own: numbers only if writing them again gives the same text."""
     numbers: dict[Cell, Any] = {"": ""}

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from gbpmodels.formats.cells import id_mapping, text_of
+from gbpmodels.formats.cells import id_mapping, id_text, text_of
 
 Document = Mapping[str, Any]
 
@@ -72,9 +72,7 @@ def match_ids(document: Document, parts: Collection[str], known: Collection[Any]
         if not _is_cell(cell):
             return cell
         text = text_of(cell)
-        return (
-            by_text[text] if text in by_text else by_text.get(str(id_mapping([cell])[cell]), text)
-        )
+        return by_text[text] if text in by_text else by_text.get(id_text(cell), text)
 
     for node in document["nodes"] if "nodes" in parts else ():
         node["id"] = matched(node["id"])

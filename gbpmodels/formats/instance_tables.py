@@ -9,7 +9,7 @@ from gbpmodels.formats.cells import name_faults, number_column, own_values, shar
 from gbpmodels.formats.column import Column
 from gbpmodels.formats.headers import CROSSING_HEADERS, PATCH_HEADERS, is_descriptive
 from gbpmodels.formats.json_text import parse_json
-from gbpmodels.formats.marks import is_mark, is_marked, is_missing, status_of
+from gbpmodels.formats.marks import PLAINLY_BLANK, is_mark, is_marked, is_missing, status_of
 from gbpmodels.formats.species_names import species_key
 from gbpmodels.formats.table import (
     Cell,
@@ -63,7 +63,7 @@ def crossing_records(table: Table, options: TableOptions, faults: list[str]) -> 
     if "id" in values and len(set(values["id"])) < len(table.rows):
         values["id"] = ["" if is_missing(cell) else cell for cell in values["id"]]
     if "serves" in values:
-        values["serves"] = ["" if cell in ("NA", "NaN") else cell for cell in values["serves"]]
+        values["serves"] = ["" if cell in PLAINLY_BLANK else cell for cell in values["serves"]]
     for name, cells in own.items():
         if remedy := status_remedy(
             name, set(cells) if name != "geometry" else (), "status" in found

@@ -7,6 +7,8 @@ from gbpmodels.landscape.parts import CrossingStatus
 
 # As R, pandas, SQL and spreadsheets write a value that is not there.
 _MISSING = {"", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>", "nan", "null", "none", "\\n"}
+# Under "serves", only these count as blank: "none" or "null" could mean no species.
+PLAINLY_BLANK = ("", "NA", "NaN")
 _SIGNS = {"+": True, "✓": True, "✔": True, "\xd7": True, "-": False, "\u2013": False}
 _WORDS = dict.fromkeys(
     [

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from gbpmodels.formats.cells import id_mapping, text_of
+from gbpmodels.formats.cells import id_text, text_of
 from gbpmodels.formats.delimited import cell_text
 from gbpmodels.formats.instance_tables import flat
 from gbpmodels.formats.table import header_key
@@ -110,5 +110,4 @@ def _unlikeness(record: Record, crossing: Crossing) -> tuple[bool, bool, Number,
 
 
 def _whole(cell: Any) -> Any:
-    """12.0 is how a column of floats spells the id 12."""
-    return str(id_mapping([cell])[cell]) if cell and isinstance(cell, str) else cell
+    return id_text(cell) if isinstance(cell, str) else cell

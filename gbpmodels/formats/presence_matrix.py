@@ -4,7 +4,14 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
-from gbpmodels.formats.cells import id_mapping, name_faults, number_column, share_column, text_of
+from gbpmodels.formats.cells import (
+    id_mapping,
+    id_text,
+    name_faults,
+    number_column,
+    share_column,
+    text_of,
+)
 from gbpmodels.formats.headers import is_descriptive, is_total
 from gbpmodels.formats.marks import NotUnderstoodError, is_mark, is_marked, plain_number
 from gbpmodels.formats.species_names import names_no_species, unified
@@ -93,7 +100,7 @@ def _mark_columns(
 
     def describes(k: int) -> bool:
         header, cells = table.header[k], table.cells(k)
-        if header in patches or str(id_mapping([header]).get(header)) in patches:
+        if header in patches or id_text(header) in patches:
             return False
         numbers = list(map(plain_number, cells))
         is_index = k < label and any(numbers == list(range(n, n + len(cells))) for n in (0, 1))

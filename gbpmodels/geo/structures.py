@@ -9,7 +9,7 @@ from gbpmodels.formats.cells import currency_of, name_faults, number_column, tex
 from gbpmodels.formats.evidence import chosen_for
 from gbpmodels.formats.headers import is_total
 from gbpmodels.formats.instance_tables import served_names
-from gbpmodels.formats.marks import is_missing
+from gbpmodels.formats.marks import PLAINLY_BLANK, is_missing
 from gbpmodels.formats.reading import suffix_of
 from gbpmodels.formats.table import Cell, Columns, TableOptions, header_key
 from gbpmodels.formats.tables import TABLE_SUFFIXES, read_table
@@ -98,7 +98,7 @@ def served_species(
 ) -> tuple[str, ...] | None:
     """None for all. Species that are `known` from the files may not be `present` in the area."""
     if (text := text_of(cell)) not in known and text != "[]":
-        if text in ("", "NA", "NaN") or header_key(text) in _EVERYONE:
+        if text in PLAINLY_BLANK or header_key(text) in _EVERYONE:
             return None
         if is_missing(text) or not header_key(text):
             raise InputError(

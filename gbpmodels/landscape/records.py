@@ -20,9 +20,10 @@ Record = dict[str, Any]
 # is written with this mark.
 LATER_KEYS = {"edges": ("serves", "site_score"), "habitats": ("amounts", "amount", "target_share")}
 OWN = " (own)"
-LIKE_A_PRICE = "(?i)[ck]ost|pr(ice|eis|ix)"
 # A graph with this attribute at 2 has our later keys. A plain `version` is its author's.
 VERSION_KEY = "gbpmodels_version"
+
+LIKE_A_PRICE = "(?i)[ck]ost|pr(ice|eis|ix)"
 
 
 def marked_as_own(record: Mapping[str, Any], part: str) -> Record:

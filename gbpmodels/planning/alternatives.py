@@ -31,7 +31,8 @@ from gbpmodels.solving.model import Model, guide_for
 from gbpmodels.solving.outcome import IMPRECISE, stopped_by
 from gbpmodels.solving.settings import Settings
 from gbpmodels.solving.what_if import CrossingName
-from gbpmodels.support.clock import Advance, Clock, OutOfTime, deferred_interrupts, unwatched
+from gbpmodels.support.advance import Advance, unwatched
+from gbpmodels.support.clock import Clock, OutOfTime, deferred_interrupts
 from gbpmodels.support.errors import SolverError, counted, quote, raise_faults
 from gbpmodels.support.exact import Number, amount_fault, plain, to_fraction, to_number
 from gbpmodels.support.showing import Mappable

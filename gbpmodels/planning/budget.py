@@ -22,7 +22,8 @@ from gbpmodels.problem.result import PLAN_VERSION, Status, StopReason
 from gbpmodels.solving.outcome import stopped_by
 from gbpmodels.solving.settings import Settings
 from gbpmodels.solving.what_if import CrossingName
-from gbpmodels.support.clock import Advance, Clock, deferred_interrupts, unwatched
+from gbpmodels.support.advance import Advance, unwatched
+from gbpmodels.support.clock import Clock, deferred_interrupts
 from gbpmodels.support.errors import InputError, quote, raise_faults
 from gbpmodels.support.exact import Number, amount_fault, plain, to_number
 from gbpmodels.support.showing import Plottable

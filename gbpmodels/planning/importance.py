@@ -22,7 +22,8 @@ from gbpmodels.problem.stating import whole_problem
 from gbpmodels.solving.outcome import stopped_by
 from gbpmodels.solving.settings import Settings
 from gbpmodels.solving.what_if import CrossingName
-from gbpmodels.support.clock import Advance, Clock, OutOfTime, deferred_interrupts, unwatched
+from gbpmodels.support.advance import Advance, unwatched
+from gbpmodels.support.clock import Clock, OutOfTime, deferred_interrupts
 from gbpmodels.support.errors import SolverError
 from gbpmodels.support.exact import Number, to_fraction, to_number
 from gbpmodels.support.showing import Mappable

@@ -11,7 +11,8 @@ from gbpmodels.solving.outcome import with_plan
 from gbpmodels.solving.pipeline import solve_with
 from gbpmodels.solving.settings import Settings
 from gbpmodels.solving.what_if import CrossingName
-from gbpmodels.support.clock import Advance, Clock, deferred_interrupts, unwatched
+from gbpmodels.support.advance import Advance, unwatched
+from gbpmodels.support.clock import Clock, deferred_interrupts
 from gbpmodels.support.exact import Number, plain, to_fraction
 from gbpmodels.support.showing import Plottable
 

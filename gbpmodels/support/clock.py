@@ -8,7 +8,7 @@ import math
 import signal
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import TypeVar
@@ -16,14 +16,6 @@ from typing import TypeVar
 from gbpmodels.support.signals import on_main_thread
 
 Item = TypeVar("Item")
-
-
-# Hears how many steps are done, and of how many.
-Advance = Callable[[int, int], None]
-
-
-def unwatched(done: int, total: int) -> None:
-    """The `Advance` of a call that shows no progress."""
 
 
 class OutOfTime(BaseException):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from gbpmodels.cli.views.terminal import console, say, text
 from gbpmodels.problem.result import Progress
 from gbpmodels.report.words import percent
-from gbpmodels.support.clock import Advance
+from gbpmodels.support.advance import Advance
 
 if TYPE_CHECKING:
     from gbpmodels.planning.budget_standing import BudgetProgress

@@ -80,9 +80,7 @@ def read_records(files: Files, tally: Tally, keep: Collection[str]) -> Records:
         survey.crs,
         names,
         xy=survey.xy[points],
-        uncertainty=np.zeros_like(uncertainty[points])
-        if "uncertain" in keep
-        else uncertainty[points],
+        uncertainty=np.where("uncertain" in keep, 0, uncertainty[points]),
         point_species=species[~on_areas],
         areas=areas,
         area_species=species[on_areas],

@@ -35,21 +35,19 @@ class Scip:
         return Availability(True, True, version, "searches on one thread")
 
     def run(self, search: Search, options: Options) -> None:
-        program = search.program
-        _check_options(pickle.dumps(dict(options)))
+        program, settings = search.program, _settings(search, options)
+        _check_settings(pickle.dumps(settings))
         if search.task.fractional:
             program = tighten(_Relaxation(search), search)
         if not search.finished:
-            _Tree(_configured(search, options), program, search).explore()
+            _Tree(_configured(settings), program, search).explore()
 
 
 def _finite(value: float) -> float:
     return max(-_INFINITY, min(_INFINITY, value))
 
 
-def _configured(search: Search, options: Options) -> pyscipopt.Model:
-    scip = pyscipopt.Model()
-    scip.hideOutput()
+def _settings(search: Search, options: Options) -> Options:
     ours = {
         "limits/gap": 0.0,
         "limits/absgap": 0.0,
@@ -60,24 +58,24 @@ def _configured(search: Search, options: Options) -> pyscipopt.Model:
     if search.task.separators:
         # Both would draw conclusions from a model that is not all there.
         ours |= {"misc/usesymmetry": 0, "constraints/components/maxprerounds": 0}
-    _set(scip, {**options, **ours})
-    return scip
+    return {**options, **ours}
 
 
 @lru_cache(maxsize=16)
-def _check_options(pickled: bytes) -> None:
+def _check_settings(pickled: bytes) -> None:
     """Once for each set of them, as making a model takes longer than many a relaxation."""
+    _configured(pickle.loads(pickled))
+
+
+def _configured(settings: Options) -> pyscipopt.Model:
     scip = pyscipopt.Model()
     scip.hideOutput()
-    _set(scip, pickle.loads(pickled))
-
-
-def _set(scip: pyscipopt.Model, options: Options) -> None:
-    for name, value in options.items():
+    for name, value in settings.items():
         try:
             scip.setParam(name, value)
         except (LookupError, ValueError, TypeError) as error:
             raise OptionError(name, value) from error
+    return scip
 
 
 class _Relaxation:

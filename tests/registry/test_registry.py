@@ -115,6 +115,15 @@ def test_a_native_limit_keeps_the_plan_and_claims_no_proof(backend, limit):
     assert (result.status, result.stop_reason) == ("feasible", "precision")
 
 
+@pytest.mark.parametrize(
+    ("backend", "gap"), [("highs", "mip_rel_gap"), ("scip", "limits/gap"), ("gurobi", "MIPGap")]
+)
+def test_a_native_option_that_ours_overrides_has_no_effect(backend, gap):
+    file = write("mine.yaml", f"backends: {{{backend}: {{options: {{{gap}: 5%}}}}}}")
+    result = gbpmodels.solve(gbpmodels.example(), "cut", backend, solvers=file)
+    assert (result.status, result.cost) == ("optimal", 94)
+
+
 def test_a_file_that_was_merely_found_runs_no_code(cli):
     write("mine.py", "open('ran', 'w').close()\nfrom gbpmodels.formulations.flow import FLOW")
     write("solvers.yaml", "formulations: {mine: {plugin: 'mine.py:FLOW'}}")

@@ -5,6 +5,7 @@ import pickle
 import re
 from dataclasses import replace
 from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 
 import geopandas
@@ -280,6 +281,23 @@ def test_numpys_numbers_are_taken_wherever_pythons_are():
     how = {"seed": np.int64(1), "time_limit": np.float32(9), "threads": np.int64(1)}
     assert gbpmodels.solve(instance, require=[np.int64(7)], max_cost=np.int64(4), **how).cost == 3.3
     assert gbpmodels.budget(instance, np.int64(4)).weight == 2
+
+
+def test_a_fraction_keeps_more_digits_than_a_float_holds():
+    tiny = Fraction(1, 10**20)
+    path = [Crossing(0, 1, 1), Crossing(1, 2, tiny)]
+    instance = Instance(path, [Habitat("deer", range(3))])
+    assert gbpmodels.budget(instance, 1 + tiny).connected == ("deer",)
+    assert gbpmodels.verify(instance, path, budget=1 + tiny).valid
+    assert not gbpmodels.verify(instance, path, budget=1 + tiny / 2).valid
+
+    pair = Instance([Crossing(0, 1, 1 + tiny), Crossing(0, 1, 1)], [Habitat("deer", [0, 1])])
+    assert gbpmodels.solve(pair).cost == 1
+    assert gbpmodels.solve(pair, target=Fraction(1, 2)).cost == 0
+    assert gbpmodels.solve(pair, target=Fraction(1, 2) + tiny).cost == 1
+    habitat = Habitat("deer", [0], weight=1 + tiny, amounts=[1 + tiny])
+    assert habitat.weight == habitat.amounts[0] == Decimal("1.00000000000000000001")
+    assert Crossing(0, 1, Fraction(1, 3)).cost == 1 / 3
 
 
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])

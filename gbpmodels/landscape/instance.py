@@ -13,7 +13,7 @@ from gbpmodels.landscape.dormant import DormantColumns
 from gbpmodels.landscape.parts import Crossing, Habitat, Patch, as_id
 from gbpmodels.landscape.records import graph_of_parts, parts_of_graph
 from gbpmodels.support.errors import InputError, counted, listing, quote, raise_faults
-from gbpmodels.support.exact import Number, plain, total
+from gbpmodels.support.exact import Number, plain, plain_amount, total
 from gbpmodels.support.showing import Mappable
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ class Instance(Mappable):
         """A copy in which `target` is the `target_share` of every habitat. None changes nothing."""
         if target is None:
             return self
-        if why := target_fault(plain(target)):
+        if why := target_fault(plain_amount(target)):
             raise InputError(f"target {why}")
         return changed(self, habitats=tuple(replace(h, target_share=target) for h in self.habitats))
 

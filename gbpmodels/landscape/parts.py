@@ -1,12 +1,12 @@
 """The parts of a landscape: patches, crossings and habitats."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from operator import attrgetter
 from typing import Any, Literal
 
-from gbpmodels.support.exact import Number, plain
+from gbpmodels.support.exact import Number, plain, plain_amount
 
 Id = str | int
 Geometry = Mapping[str, Any]
@@ -38,7 +38,7 @@ class Patch:
 
     def __post_init__(self) -> None:
         if not {type(self.id), type(self.x), type(self.y)} <= _PYTHONS_OWN:
-            _take_numpy(self, "id", "x", "y")
+            _convert(self, plain, "id", "x", "y")
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,7 +74,7 @@ class Crossing:
 
     def __post_init__(self) -> None:
         if not _PYTHONS_OWN.issuperset(map(type, _numbers_of_crossing(self))):
-            _take_numpy(self, *_CROSSING_NUMBERS)
+            _convert(self, plain_amount, *_CROSSING_NUMBERS)
         serves: object = self.serves
         if hasattr(serves, "tolist"):
             serves = serves.tolist()
@@ -132,9 +132,9 @@ class Habitat:
         object.__setattr__(self, "patches", tuple(self.patches))
         if not _PYTHONS_OWN.issuperset(map(type, self.patches)):
             object.__setattr__(self, "patches", tuple(map(plain, self.patches)))
-        _take_numpy(self, "name", "weight", "target_share", "dispersal_m")
+        _convert(self, plain_amount, "name", "weight", "target_share", "dispersal_m")
         if isinstance(self.amounts, Iterable) and not isinstance(self.amounts, str | Mapping):
-            object.__setattr__(self, "amounts", tuple(map(plain, self.amounts)))
+            object.__setattr__(self, "amounts", tuple(map(plain_amount, self.amounts)))
 
     @property
     def species(self) -> str:
@@ -149,9 +149,9 @@ def habitat_of_terminals(name: str, patches: Sequence[Id], terminals: Collection
     return Habitat(name, tuple(patches), amounts=amounts, target_share=target)
 
 
-def _take_numpy(part: object, *names: str) -> None:
+def _convert(part: object, convert: Callable[[object], Any], *names: str) -> None:
     for name in names:
-        object.__setattr__(part, name, plain(getattr(part, name)))
+        object.__setattr__(part, name, convert(getattr(part, name)))
 
 
 def as_id(node: object) -> Id:

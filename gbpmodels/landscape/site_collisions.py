@@ -9,7 +9,7 @@ from decimal import Decimal
 from gbpmodels.landscape.instance import Instance
 from gbpmodels.landscape.parts import Crossing, built_column
 from gbpmodels.support.errors import InputError, quote, raise_faults
-from gbpmodels.support.exact import Number, amount_fault, plain, total
+from gbpmodels.support.exact import Number, amount_fault, plain_amount, total
 
 # Where the user's sites have a column `collisions` of their own, `build` calls its count so.
 COLLISION_KEYS = ("plan_collisions", "collisions")
@@ -60,7 +60,8 @@ class SiteCollisions:
 def _stated(crossing: Crossing) -> Number | None:
     """A blank is no count. What is no number is passed on, to be refused with the others."""
     own = {str(key).strip().lower(): value for key, value in crossing.attributes.items()}
-    count: Number | None = plain(next((own[key] for key in COLLISION_KEYS if key in own), None))
+    given = next((own[key] for key in COLLISION_KEYS if key in own), None)
+    count: Number | None = plain_amount(given)
     if isinstance(count, str):
         text = count.strip()
         return Decimal(text) if _PLAIN_NUMBER.fullmatch(text) else count if text else None

@@ -15,7 +15,7 @@ from gbpmodels.solving.settings import Settings
 from gbpmodels.solving.what_if import CrossingName
 from gbpmodels.support.advance import Advance, unwatched
 from gbpmodels.support.clock import Clock, deferred_interrupts
-from gbpmodels.support.exact import Number, plain, require_several, to_fraction, to_number
+from gbpmodels.support.exact import Number, plain_amount, require_several, to_fraction, to_number
 from gbpmodels.support.keywords import naming_keywords
 from gbpmodels.support.showing import Mappable
 
@@ -60,7 +60,7 @@ def results_for(
     targets: Iterable[Number],
     advance: Advance = unwatched,
 ) -> dict[Number, Result]:
-    instances = {plain(target): instance.with_target(target) for target in targets}
+    instances = {plain_amount(target): instance.with_target(target) for target in targets}
     rising = sorted(instances)
     results: dict[Number, Result] = {}
     with deferred_interrupts():

@@ -86,9 +86,16 @@ def plain(value: object) -> Any:
     return float(value) if isinstance(value, Fraction) else float(str(value))
 
 
+def plain_amount(value: object) -> Any:
+    """As `plain`, but a Fraction keeps all its decimals. Only endless ones are rounded."""
+    if isinstance(value, Fraction) and to_fraction(number := to_number(value)) == value:
+        return number
+    return plain(value)
+
+
 def checked_amount(name: str, value: Any) -> Number:
     """An argument that must be a number of 0 or more, as one of Python's."""
-    amount: Number = plain(value)
+    amount: Number = plain_amount(value)
     if why := amount_fault(amount):
         raise InputError(f"{name} {quote(amount)} {why}")
     return amount

@@ -50,6 +50,17 @@ def test_collisions_need_only_a_table_of_crossings(cli):
     cli("verify", "c.csv", "p.json", "--objective", "collisions")
 
 
+def test_a_stored_budget_keeps_more_digits_than_a_float_holds(cli):
+    sites = [
+        gbpmodels.Crossing(0, end, cost, attributes={"collisions": 5})
+        for end, cost in ((1, 1), (2, 1e-20))
+    ]
+    gbpmodels.save(gbpmodels.Instance(sites, [gbpmodels.Habitat("deer", [0, 1])]), "i.json")
+    question = "--objective", "collisions", "--budget", "1.00000000000000000001"
+    assert cli("budget", "i.json", *question, "-o", "p.json", "--json")["weight"] == 10
+    cli("verify", "i.json", "p.json")
+
+
 def test_a_nested_curve_says_what_nesting_costs(cli):
     woods = [gbpmodels.Crossing("A", "B", 2), gbpmodels.Crossing("B", "C", 3)]
     deer = gbpmodels.Habitat("deer", "ABC", amounts=(1, 1, 8))

@@ -163,6 +163,11 @@ def check_connectivity(seed, tally):
         assert found.weight_bound >= best - noise, (seed, backend)
 
 
+@pytest.mark.parametrize("seed", [446, 1871])
+def test_cases_of_connectivity_that_have_failed(seed):
+    check_connectivity(seed, Counter())
+
+
 @pytest.mark.parametrize("part", range(PARTS))
 def test_nor_for_targets_or_connectivity(part):
     tally, seed = Counter(), part

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from decimal import Decimal
 from itertools import compress
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -20,15 +21,15 @@ from gbpmodels.formats.tables.delimited import cell_text, header_of
 from gbpmodels.formats.tables.finding import Columns, TableOptions
 from gbpmodels.formats.tables.layout import NoHeaderError
 from gbpmodels.formats.tables.table import Table
-from gbpmodels.formats.text.json_text import check_version, read_json
-from gbpmodels.formats.text.reading import StrPath, suffix_of
+from gbpmodels.formats.text.json_text import check_version, parse_json
+from gbpmodels.formats.text.reading import StrPath, read_text, suffix_of
 from gbpmodels.landscape.checked_plan import CheckedPlan, plan_of
 from gbpmodels.landscape.instance import Instance, require_instance
 from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.records import Record
 from gbpmodels.problem.result import PLAN_VERSION
 from gbpmodels.support.errors import InputError, listing, muted, notices, quote, raise_faults
-from gbpmodels.support.exact import Number, amount_fault
+from gbpmodels.support.exact import Number, amount_fault, to_fraction, to_number
 from gbpmodels.support.keywords import naming_keywords
 
 _ONE_STEP = "For one step of a curve, write it as .xlsx, which has a column for each"
@@ -147,7 +148,8 @@ def _built(records: list[Record], instance: Instance, place: str) -> list[Record
 def _document(path: StrPath) -> dict[str, Any]:
     if suffix_of(path) in (".gpkg", ".html", ".png", ".svg", ".pdf"):
         raise InputError(f"{path}: a plan is read from .json, .csv or .xlsx")
-    document = read_json(path)
+    text = read_text(path)
+    document = parse_json(text, str(path))
     if isinstance(document, dict) and "steps" in document and "crossings" not in document:
         raise InputError(f"{path}: this is a curve, and not a plan. {_ONE_STEP}")
     if not isinstance(document, dict) or not isinstance(document.get("crossings"), list):
@@ -157,6 +159,10 @@ def _document(path: StrPath) -> dict[str, Any]:
     cost = document.get("cost")
     if cost is not None and (why := amount_fault(cost)):
         raise InputError(f"{path}: cost {quote(cost)} {why}")
+    if isinstance(document.get("budget"), float):
+        # A budget may be a sum of costs, and its nearest float may be too little for the plan.
+        budget = parse_json(text, str(path), Decimal)["budget"]
+        document["budget"] = None if amount_fault(budget) else to_number(to_fraction(budget))
     return document
 
 

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from gbpmodels.formats.text.reading import MOST_NESTING, StrPath, read_text
@@ -13,7 +13,7 @@ def read_json(path: StrPath) -> Any:
     return parse_json(read_text(path), str(path))
 
 
-def parse_json(text: str, place: str) -> Any:
+def parse_json(text: str, place: str, decimals: Callable[[str], object] = float) -> Any:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         mapping = dict(pairs)
         if len(mapping) < len(pairs):
@@ -23,7 +23,7 @@ def parse_json(text: str, place: str) -> Any:
         return mapping
 
     try:
-        document = json.loads(text, object_pairs_hook=without_repeats)
+        document = json.loads(text, object_pairs_hook=without_repeats, parse_float=decimals)
     except InputError:
         raise
     except json.JSONDecodeError as error:

@@ -27,7 +27,14 @@ from gbpmodels.solving.what_if import CrossingName
 from gbpmodels.support.advance import Advance, unwatched
 from gbpmodels.support.clock import Clock, OutOfTime, deferred_interrupts
 from gbpmodels.support.errors import counted, quote, raise_faults
-from gbpmodels.support.exact import Number, amount_fault, plain, to_fraction, to_number
+from gbpmodels.support.exact import (
+    Number,
+    amount_fault,
+    plain,
+    plain_amount,
+    to_fraction,
+    to_number,
+)
 from gbpmodels.support.keywords import naming_keywords
 from gbpmodels.support.showing import Mappable
 
@@ -125,7 +132,9 @@ def alternatives(
         require, forbid, species, exclude, target, per: Changes for this call, as in `solve`.
         options: Tuned numbers, such as "cuts.idle_rounds".
     """
-    return alternatives_with(*apply_options(locals()), plain(count), plain(within), plain(differ))
+    return alternatives_with(
+        *apply_options(locals()), plain(count), plain_amount(within), plain(differ)
+    )
 
 
 def alternatives_with(

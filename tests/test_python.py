@@ -288,6 +288,8 @@ def test_a_fraction_keeps_more_digits_than_a_float_holds():
     path = [Crossing(0, 1, 1), Crossing(1, 2, tiny)]
     instance = Instance(path, [Habitat("deer", range(3))])
     assert gbpmodels.budget(instance, 1 + tiny).connected == ("deer",)
+    assert gbpmodels.solve(instance, max_cost=1 + tiny).indices == (0, 1)
+    assert gbpmodels.solve(instance, max_cost=1 + tiny / 2).status == "infeasible"
     assert gbpmodels.verify(instance, path, budget=1 + tiny).valid
     assert not gbpmodels.verify(instance, path, budget=1 + tiny / 2).valid
 

@@ -10,7 +10,7 @@ from gbpmodels.formats.text.reading import StrPath
 from gbpmodels.problem.result import Progress
 from gbpmodels.registry.layers import load_registry
 from gbpmodels.support.errors import InputError, quote, raise_faults
-from gbpmodels.support.exact import Number, amount_fault, plain
+from gbpmodels.support.exact import Number, amount_fault, plain, plain_amount
 from gbpmodels.tuning.parameters import DEFAULT_TUNING, Tuning, is_parameter
 
 MOST_THREADS = 1024
@@ -39,8 +39,9 @@ class Settings:
     is_for_budget: bool = False
 
     def __post_init__(self) -> None:
-        for name in ("time_limit", "gap", "threads", "seed", "max_cost", "jobs"):
+        for name in ("time_limit", "gap", "threads", "seed", "jobs"):
             object.__setattr__(self, name, plain(getattr(self, name)))
+        object.__setattr__(self, "max_cost", plain_amount(self.max_cost))
         faults = []
         if self.time_limit is not None and not _within(self.time_limit, 0, math.inf):
             faults.append(f"time limit {quote(self.time_limit)} should be 0 or more seconds")

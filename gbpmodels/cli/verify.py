@@ -88,7 +88,7 @@ def verify(
             plan_in(verdict), objective, stored, {} if formulation else options, solvers
         )
     faults = [*stored.faults, *verdict.faults]
-    if stored.stated_cost is not None and float(stored.stated_cost) != float(verdict.cost):
+    if stored.misstates(verdict.cost):
         faults.append(f"the plan states a cost of {stored.stated_cost}, but costs {verdict.cost}")
     if as_json:
         measured = {} if weight is None else {"weight": weight}

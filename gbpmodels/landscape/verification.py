@@ -70,7 +70,7 @@ def check_plan(
         own: A formulation's own requirement.
     """
     plan = plan_at(instance, built)
-    faults = list(_forbidden_faults(plan.crossings))
+    faults = list(forbidden_faults(plan.crossings))
     lacking = plan_at(instance, set(required).difference(plan.indices)).crossings
     faults += [f"it lacks the required crossing {crossing.label}" for crossing in lacking]
     if complete:
@@ -91,7 +91,7 @@ def verdict_on(
 ) -> Verdict:
     """The same check for anyone's plan, with its faults as sentences."""
     plan = plan_of(instance, (c for c in crossings if c.status == "candidate"))
-    faults = [*_foreign_faults(instance, crossings), *_forbidden_faults(crossings)]
+    faults = [*_foreign_faults(instance, crossings), *forbidden_faults(crossings)]
     if complete:
         faults += _requirement_faults(plan, own)
     if budget is not None and to_fraction(plan.cost) > to_fraction(budget):
@@ -188,7 +188,7 @@ def _foreign_faults(instance: Instance, plan: Sequence[Crossing]) -> Iterator[st
         yield f"crossing {crossing.label} {problem}"
 
 
-def _forbidden_faults(plan: Iterable[Crossing]) -> Iterator[str]:
+def forbidden_faults(plan: Iterable[Crossing]) -> Iterator[str]:
     return (f"crossing {c.label} is forbidden" for c in plan if c.status == "forbidden")
 
 

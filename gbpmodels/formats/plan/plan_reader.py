@@ -27,6 +27,7 @@ from gbpmodels.landscape.checked_plan import CheckedPlan, plan_of
 from gbpmodels.landscape.instance import Instance, require_instance
 from gbpmodels.landscape.parts import Crossing
 from gbpmodels.landscape.records import Record
+from gbpmodels.landscape.verification import forbidden_faults
 from gbpmodels.problem.result import PLAN_VERSION
 from gbpmodels.support.errors import InputError, listing, muted, notices, quote, raise_faults
 from gbpmodels.support.exact import Number, amount_fault, to_fraction, to_number
@@ -47,6 +48,10 @@ class StoredPlan(NamedTuple):
     weight: Number | None = None
     options: Mapping[str, Any] = MappingProxyType({})
 
+    def misstates(self, cost: Number) -> bool:
+        """Whether its file gives another cost, to the digits that were read of it."""
+        return self.stated_cost is not None and float(self.stated_cost) != float(cost)
+
 
 @naming_keywords
 def load_plan(
@@ -61,12 +66,10 @@ def load_plan(
     """
     require_instance(instance)
     stored = read_plan(path, instance, TableOptions({}, decimal, encoding))
-    forbidden = [
-        f"crossing {c.label} is forbidden" for c in stored.crossings if c.status == "forbidden"
-    ]
-    raise_faults([f"{path}: {fault}" for fault in (*stored.faults, *forbidden)])
+    faults = (*stored.faults, *forbidden_faults(stored.crossings))
+    raise_faults([f"{path}: {fault}" for fault in faults])
     plan = plan_of(instance, (c for c in stored.crossings if c.status == "candidate"))
-    if stored.stated_cost is not None and float(stored.stated_cost) != float(plan.cost):
+    if stored.misstates(plan.cost):
         notices.warning(f"{path}: it states a cost of {stored.stated_cost}, but costs {plan.cost}")
     return plan
 
